@@ -1,0 +1,1 @@
+"""Depression research on resting EEG."""

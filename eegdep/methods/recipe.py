@@ -1,0 +1,122 @@
+"""What a method has to say about itself for the study engine, the bundles and the pages to use it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from eegdep._types import Array, Eyes
+from eegdep.errors import OptionError
+from eegdep.features.table import FeatureTable
+from eegdep.preprocess.settings import Epochs, Preprocessing
+
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
+
+Options = Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Learning:
+    """From a feature table to a learner's rows, and the learner.
+
+    Attributes
+    ----------
+    rows
+        Returns shape (rows, columns): one row an epoch, or a single row for the whole recording. It looks at
+        one recording only and fits nothing. It must accept a table of any subset of the epochs.
+    learner
+        Builds an unfitted estimator from a seed. Label 1 is depressed. All scaling, selection and tuning
+        happen inside it.
+    """
+
+    rows: Callable[[FeatureTable], Array]
+    learner: Callable[[int], "BaseEstimator"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperProtocol:
+    """The split that a paper used.
+
+    Attributes
+    ----------
+    unit
+        What the split treats as independent: every row of every recording, or the first recording of each
+        person, which must then give one row.
+    split
+        `holdout` is a 70/30 split, drawn `folds` times.
+    selector
+        Builds a transformer that the paper fitted on everybody before it split. This leaks.
+    leak
+        One sentence on how the protocol leaks, or None where it does not.
+    """
+
+    learning: Learning
+    unit: Literal["row", "person"]
+    split: Literal["k-fold", "leave-one-out", "holdout"]
+    folds: int = 10
+    selector: Callable[[int], "BaseEstimator"] | None = None
+    leak: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """A method with all its options settled.
+
+    Attributes
+    ----------
+    extract
+        A module-level function or a `functools.partial` of one: its name and arguments key the cache.
+    per_channel
+        Learning from a table cut down to one channel, for accuracy topomaps.
+    channel_map
+        The preprocessing whose channels the topomap shows, where that is not `preprocessing`.
+    eyes
+        The eye state that the method uses; None pools both.
+    """
+
+    preprocessing: Preprocessing
+    extract: Callable[[Epochs], FeatureTable]
+    learning: Learning
+    per_channel: Learning
+    channel_map: Preprocessing | None = None
+    paper: PaperProtocol | None = None
+    eyes: Eyes | None = None
+    folds: int = 10
+    repeats: int = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Publication:
+    """A paper and its headline accuracy (0 to 1), which the method's default options repeat."""
+
+    citation: str
+    accuracy: float
+    setting: str
+    on_husm: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """A named way from recordings to scores. The first of each option's choices is its default."""
+
+    id: str
+    title: str
+    summary: str
+    build: Callable[[Options], Recipe]
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    publication: Publication | None = None
+
+    def settle(self, options: Options | None = None) -> dict[str, str]:
+        """Return `options`, checked and completed with the defaults."""
+        for name, value in (options or {}).items():
+            if name not in self.choices:
+                known = ", ".join(self.choices) or "none"
+                raise OptionError(f"Method {self.id} has no option {name!r}. Its options: {known}.")
+            if value not in self.choices[name]:
+                known = ", ".join(self.choices[name])
+                raise OptionError(f"{value!r} is not a choice for {name}. Use one of: {known}.")
+        return {name: values[0] for name, values in self.choices.items()} | dict(options or {})
+
+    def recipe(self, options: Options | None = None) -> Recipe:
+        """Return the recipe for `options`."""
+        return self.build(self.settle(options))

@@ -1,0 +1,1 @@
+"""A Recording to clean epochs, and its quality."""

@@ -1,0 +1,1 @@
+"""Model bundles, applicability, site calibration and the outcome."""

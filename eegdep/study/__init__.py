@@ -1,0 +1,1 @@
+"""Cohorts, splits, evaluation, statistics and audit."""

@@ -1,0 +1,29 @@
+"""Who is in a study."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from eegdep._types import Eyes, Group
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One recording of one person."""
+
+    path: Path
+    person: str
+    group: Group
+    eyes: Eyes | None = None
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """A list of recordings, none of them loaded. `notes` says what was assumed or left out in listing it."""
+
+    entries: tuple[Entry, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def people(self) -> tuple[str, ...]:
+        """Everyone's id, in order of first appearance."""
+        return tuple(dict.fromkeys(entry.person for entry in self.entries))
