@@ -1,0 +1,190 @@
+"""From an opened file to a Recording: the steps that all formats share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import ReadError
+from eegdep.io import _limits
+from eegdep.io._channels import Naming, listed, name_channels
+from eegdep.io._source import Source, censor
+from eegdep.io._units import MICROVOLTS, likely_unit, microvolts_per, typical_size
+from eegdep.io.electrodes import canonical
+from eegdep.io.options import MissingFactError, Preview, ReadOptions
+from eegdep.io.recording import Annotation, Recording
+
+_BRIDGED_S = 0.02
+_LARGEST_VALUE = 1e30
+
+
+def assemble(source: Source, options: ReadOptions) -> Recording:
+    """Pick the EEG channels and the time range, load them, and bring them to finite µV."""
+    if source.samples < 2:
+        raise ReadError("The file holds no samples. Export the recording again.")
+    naming = eeg_channels(source, options)
+    notes = [*source.notes, *naming.notes]
+    rows = list(naming.names)
+    sfreq = _rate(source, options, rows, notes)
+    start, stop = _range(source, options, rows, sfreq, notes)
+    with np.errstate(all="ignore"):
+        data = source.load(rows, start, stop)
+        data, rows, holes = _fill(data, rows, source.labels, sfreq, notes)
+    _scale(data, source, options, rows, sfreq, notes)
+    gaps = sorted({gap - start for gap in source.gaps if start < gap < stop})
+    if gaps:
+        notes.append(f"The recording has {len(gaps)} break(s). No filter or epoch crosses one.")
+    hide = censor(source.private)
+    stretch = (source.sfreq or sfreq) / sfreq if options.sfreq and _is_rate(source.sfreq) else 1.0
+    marks = _within(source.annotations[: _limits.MAX_ANNOTATIONS], stretch, start / sfreq, stop / sfreq)
+    return Recording(
+        data=data,
+        sfreq=sfreq,
+        channels=tuple(naming.names[row] for row in rows),
+        gaps=tuple(gaps),
+        annotations=(*(Annotation(m.onset_s, m.duration_s, hide(m.text)) for m in marks), *holes),
+        other_channels=tuple(label for row, label in enumerate(source.labels) if row not in rows),
+        notes=tuple(notes),
+        format=source.format,
+        date=source.date,
+        device=hide(source.device),
+        simulated=source.simulated,
+    )
+
+
+def eeg_channels(source: Source, options: ReadOptions) -> Naming:
+    """Name the source's EEG channels, of which there must be one at least."""
+    check_channel_count(len(source.labels))
+    # An odd unit marks a channel as something else, unless its label names an electrode.
+    odd = {row for row, unit in enumerate(source.units) if unit and microvolts_per(unit) is None}
+    odd = {row for row in odd if not canonical(source.labels[row])} if len(odd) < len(source.units) else set()
+    naming = name_channels(source.labels, options, not_eeg=source.not_eeg | odd, egi="EGI" in source.format)
+    if not naming.names:
+        raise MissingFactError(
+            f"None of the channels ({listed(source.labels)}) is labelled as scalp EEG. "
+            "If some are, map them to electrodes (--map LABEL=ELECTRODE).",
+            ("channels",),
+            Preview(labels=source.labels),
+        )
+    return naming
+
+
+def check_channel_count(count: int) -> None:
+    """Refuse a file with more channels than the limit."""
+    if count > _limits.MAX_CHANNELS:
+        raise ReadError(
+            f"The file claims {count} channels and the limit is {_limits.MAX_CHANNELS}. "
+            "Export only the EEG channels."
+        )
+
+
+def _preview(source: Source, rows: Sequence[int], duration_s: float | None = None) -> Preview:
+    first = source.load(rows, 0, min(source.samples, 8))
+    labels = tuple(source.labels[row] for row in rows)
+    return Preview(labels=labels, rows=tuple(map(tuple, first.T.tolist())), duration_s=duration_s)
+
+
+def _is_rate(sfreq: float | None) -> bool:
+    return sfreq is not None and _limits.RATES_HZ[0] <= sfreq <= _limits.RATES_HZ[1]
+
+
+def _rate(source: Source, options: ReadOptions, rows: Sequence[int], notes: list[str]) -> float:
+    sfreq = options.sfreq or source.sfreq
+    if sfreq is None or not _is_rate(sfreq):
+        cause = (
+            "The file does not show its sampling rate" if sfreq is None else f"{sfreq:g} Hz is no EEG rate"
+        )
+        raise MissingFactError(f"{cause}. Give the rate in Hz (--sfreq).", ("sfreq",), _preview(source, rows))
+    if options.sfreq and options.sfreq != source.sfreq:
+        instead = f", not the file's {source.sfreq:g} Hz" if source.sfreq else ""
+        notes.append(f"The sampling rate is {sfreq:g} Hz as given{instead}.")
+    return float(sfreq)
+
+
+def _range(
+    source: Source, options: ReadOptions, rows: Sequence[int], sfreq: float, notes: list[str]
+) -> tuple[int, int]:
+    whole = source.samples / sfreq
+    start = round(min(options.start_s or 0, whole) * sfreq)
+    stop = round(min(options.stop_s or math.inf, whole) * sfreq)
+    longest = _limits.MAX_VALUES // len(rows)
+    if not 2 <= stop - start <= longest:
+        cause = (
+            f"at most {int(longest / sfreq)} s of its {len(rows)} channels can be loaded at once"
+            if stop - start > longest
+            else "the range asked for holds none of it"
+        )
+        raise MissingFactError(
+            f"The recording lasts {whole:g} s, and {cause}. Choose a range in seconds (--start, --stop).",
+            ("start_s", "stop_s"),
+            _preview(source, rows, whole),
+        )
+    if stop - start < source.samples:
+        notes.append(f"Only {start / sfreq:g} to {stop / sfreq:g} s of {whole:g} s is loaded.")
+    return start, stop
+
+
+def _fill(
+    data: Array, rows: list[int], labels: Sequence[str], sfreq: float, notes: list[str]
+) -> tuple[Array, list[int], list[Annotation]]:
+    """Bridge missing samples with straight lines, mark long holes as bad, drop mostly empty channels."""
+    if data.min() > -_LARGEST_VALUE and data.max() < _LARGEST_VALUE:
+        return data, rows, []
+    missing = np.array([~(np.abs(channel) < _LARGEST_VALUE) for channel in data])
+    counts = (~missing).sum(axis=1)
+    kept = counts > max(counts.max() / 2, 1)
+    if not kept.any():
+        raise ReadError("The EEG channels hold no numbers. Export the recording again.")
+    if not kept.all():
+        empty = listed(labels[row] for row, keep in zip(rows, kept, strict=True) if not keep)
+        notes.append(f"Channels that are mostly empty are set aside: {empty}.")
+        data, missing, rows = data[kept], missing[kept], np.array(rows)[kept].tolist()
+    for channel, lost in zip(data, missing, strict=True):
+        channel[lost] = np.interp(np.flatnonzero(lost), np.flatnonzero(~lost), channel[~lost])
+    edges = np.flatnonzero(np.diff(missing.any(axis=0), prepend=False, append=False)).reshape(-1, 2) / sfreq
+    holes = [Annotation(a, b - a, "BAD missing samples") for a, b in edges.tolist() if b - a > _BRIDGED_S]
+    if missing.any():
+        marked = f" {len(holes)} longer stretch(es) are left out of analysis." if holes else ""
+        notes.append(f"{missing.sum()} missing or non-finite value(s) are interpolated.{marked}")
+    return data, rows, holes
+
+
+def _scale(
+    data: Array, source: Source, options: ReadOptions, rows: Sequence[int], sfreq: float, notes: list[str]
+) -> None:
+    """Bring `data` to µV in place."""
+    if options.unit is not None:
+        data *= microvolts_per(options.unit, or_number=True)
+        notes.append(f"The unit of the values is {options.unit} as given.")
+        return
+    units = [source.units[row] for row in rows]
+    factors = np.array([microvolts_per(unit) or np.nan for unit in units])
+    if spelt := sorted({u for u in units if microvolts_per(u) == 1} - {"uV", "µV"}):
+        notes.append(f"The unit {listed(map(repr, spelt))} is read as µV (--unit).")
+    if (blank := np.isnan(factors)).any():
+        size = typical_size(data if blank.all() else data[blank], sfreq)
+        if (unit := likely_unit(size)) is None:
+            raise MissingFactError(
+                f"The file states no unit of voltage, and its typical size of {size:.3g} fits none. "
+                "Give the unit, or the µV in one step (--unit).",
+                ("unit",),
+                _preview(source, rows),
+            )
+        factors[blank] = MICROVOLTS[unit]
+        which = "" if blank.all() else f" for {listed(source.labels[row] for row in np.array(rows)[blank])}"
+        notes.append(f"The file states no unit{which}; {unit} is assumed from the signal's size (--unit).")
+    if (factors != 1).any():
+        data *= factors[:, None]
+    if not blank.all() and (size := typical_size(data, sfreq)) and not 0.1 < size < 2000:
+        notes.append(f"The signal is typically {size:.3g} µV, unlike EEG. Check the file's unit (--unit).")
+
+
+def _within(marks: Sequence[Annotation], stretch: float, start_s: float, stop_s: float) -> list[Annotation]:
+    kept = []
+    for mark in marks:
+        onset, end = mark.onset_s * stretch, (mark.onset_s + mark.duration_s) * stretch
+        if onset < stop_s and (onset >= start_s or end > start_s):
+            onset = max(onset, start_s)
+            kept.append(Annotation(onset - start_s, max(min(end, stop_s) - onset, 0.0), mark.text))
+    return kept

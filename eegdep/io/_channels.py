@@ -1,0 +1,156 @@
+"""Deciding, from all of a file's labels together, which channels are EEG and where they lie."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from eegdep.errors import ReadError
+from eegdep.io import _caps
+from eegdep.io.electrodes import _SPELLINGS, _parts, canonical, split_pair
+from eegdep.io.options import ReadOptions
+
+_NOT_EEG = re.compile(
+    r"E[CK]G|EOG|EMG|SPO2|SAO2|CO2|PLETH|PULSE|RESP|TEMP|TRIG|STATUS|MARK|EVENT|ANNOT|PHOT|ACCEL|GYRO|BATT"
+    r"|COUNT|STAMP|INDEX|QUALITY|INTERPOL|ANALOG|DIGITAL|FLOW|SNOR|THOR|ABDO|CHIN|CHEST|IMPED|UNNAMED|PACKET"
+    r"|(?<![A-Z])(?:DC|AUX|BIP|STIM?|TRG|MKR|GSR|EDA|ERG|PLET|PPG|ACC|MAG|MISC|HR|BPM|CQ|EQ|POW|MOT|HSI|LOC|ROC"
+    r"|[HV]EO[A-Z]?|IO|PG|CLASS|LABEL|TARGET|GROUP|OTHER|TIME|SAMPLE|EPOCH|TRIAL|CONDITION|SUBJECT|ID|SYNC"
+    r"|DELTA|THETA|ALPHA|BETA|GAMMA)(?![A-Z])|(?<![A-Z])EXG\d"
+)
+_NOT_SCALP = re.compile(r"\$?[AM][12]|[LR]PA|[LR]M|NAS|NZ|NOSE|GND|REF|CMS|DRL|\d+[AR]|[.-]*")
+_LAST_POSITION = {"A": 2, "M": 2, "O": 3, "I": 2, "C": 6}
+
+
+@dataclass(frozen=True)
+class Naming:
+    """The name of each EEG channel by its row in the file, and what was assumed."""
+
+    names: dict[int, str]
+    notes: tuple[str, ...]
+
+
+def name_channels(
+    labels: Sequence[str], options: ReadOptions, *, not_eeg: Collection[int] = (), egi: bool = False
+) -> Naming:
+    """Name the EEG channels. `not_eeg` holds the rows that the file itself declares to be something else."""
+    notes: list[str] = []
+    parts = {row: _parts(label) for row, label in enumerate(labels) if row not in not_eeg}
+    numbered = _numbered_rows(parts)
+    parts = {
+        row: part for row, part in parts.items() if row in numbered or not _is_other(labels[row], part[0])
+    }
+    names = _by_label(labels, {row: part for row, part in parts.items() if row not in numbered}, notes)
+    on_cap = _by_cap(labels, parts, names, options.cap, egi, notes)
+    unknown = {row: _own_name(labels[row]) for row in parts if row not in names and row not in on_cap}
+    mostly_named = len(names) >= min(8, len(unknown))
+    names = (on_cap | names) if mostly_named else (unknown | on_cap | names)
+    chosen = _by_user(labels, options.channels or {})
+    names = {row: name for row, name in names.items() if row not in chosen and name not in chosen.values()}
+    names = _without_repeats(names | {row: name for row, name in chosen.items() if name}, labels, notes)
+    if strangers := [name for row, name in names.items() if name == unknown.get(row) and not on_cap]:
+        notes.append(
+            f"The positions of {listed(strangers)} are unknown. "
+            "Map them to electrodes (--map LABEL=ELECTRODE) or name the cap (--cap)."
+        )
+    return Naming(names, tuple(notes))
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """Join the first few items for a message."""
+    texts = [item[:60] for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def _own_name(label: str) -> str:
+    """Keep a pin that is labelled C3 from passing for that electrode."""
+    return f"pin {label.strip()}" if canonical(label) else label.strip()
+
+
+def _is_other(label: str, active: str) -> bool:
+    if active in _SPELLINGS and canonical(label):
+        return False
+    return bool(_NOT_EEG.search(label.upper()) or _NOT_SCALP.fullmatch(active))
+
+
+def _numbered_rows(parts: Mapping[int, tuple[str, str]]) -> set[int]:
+    """Find pins and grid contacts: in a series C1 … C32, C3 is not the electrode of that name."""
+    actives = {active for active, _ in parts.values()}
+    series = {
+        letter
+        for letter in "ACFIMOPT"
+        if all(f"{letter}{n}" in actives for n in range(1, _LAST_POSITION.get(letter, 10) + 2))
+    }
+    return {row for row, (active, _) in parts.items() if active[:1] in series and active[1:].isdecimal()}
+
+
+def _by_label(
+    labels: Sequence[str], parts: Mapping[int, tuple[str, str]], notes: list[str]
+) -> dict[int, str]:
+    scalp = {row: part for row, part in parts.items() if part[0] in _SPELLINGS}
+    references = {reference for active, reference in scalp.values() if active != reference}
+    if len(references) == 1 and len({active for active, _ in scalp.values()}) > 1:
+        if reference := _SPELLINGS.get(references.pop()):
+            notes.append(f"All channels share the reference {reference} and are read as single electrodes.")
+        return {row: _SPELLINGS[active] for row, (active, _) in scalp.items()}
+    names = {row: name for row in scalp if (name := canonical(labels[row]))}
+    used = sorted({scalp[row][1] for row, name in names.items() if not split_pair(name)} - {""})
+    if len(used) > 1:
+        notes.append(f"The electrodes have different references ({listed(used)}), which affects asymmetry.")
+    return names
+
+
+def _by_cap(
+    labels: Sequence[str],
+    parts: Mapping[int, tuple[str, str]],
+    named: Mapping[int, str],
+    cap: str | None,
+    egi: bool,
+    notes: list[str],
+) -> dict[int, str]:
+    if cap == "none":
+        return {}
+    rows = [row for row in parts if row not in named]
+    headset = dict(zip(parts, _caps.CAPS["emotiv-14"].values(), strict=False))
+    if len(parts) == 14 and len(rows) == 1 and all(headset[row] == name for row, name in named.items()):
+        notes.append(f"{labels[rows[0]]!r} is read as {headset[rows[0]]}, its place on an Emotiv headset.")
+        return {rows[0]: headset[rows[0]]}
+    plain = [re.sub(r"^EEG\s+|\s+REFERENCE$", "", labels[row].strip().upper()) for row in rows]
+    cap = cap or (_caps.recognise(plain, egi=egi) if len(named) < 8 else None)
+    if cap is None:
+        return {}
+    found = {row: name for row, name in zip(rows, _caps.electrodes_of(cap, plain), strict=True) if name}
+    if found:
+        notes.append(f"Numbered channels are mapped to electrodes as on the standard cap {cap} (--cap).")
+    return {row: name for row, name in found.items() if name not in named.values()}
+
+
+def _by_user(labels: Sequence[str], mapping: Mapping[str, str | None]) -> dict[int, str | None]:
+    folded = [label.strip().casefold() for label in labels]
+    chosen: dict[int, str | None] = {}
+    for label, target in mapping.items():
+        if label.strip().casefold() not in folded:
+            raise ReadError(f"There is no channel {label!r} to map. The labels are {listed(labels, 40)}.")
+        name = canonical(target) if target else None
+        if target and name is None:
+            raise ReadError(f"{target!r} is not a scalp electrode. Map {label!r} to a name such as Fp1.")
+        if name and name in chosen.values():
+            raise ReadError(f"Two channels are mapped to {name}. Map only one of them to it.")
+        chosen[labels.index(label) if label in labels else folded.index(label.strip().casefold())] = name
+    return chosen
+
+
+def _without_repeats(names: Mapping[int, str], labels: Sequence[str], notes: list[str]) -> dict[int, str]:
+    kept: dict[int, str] = {}
+    seen: Counter[str] = Counter()
+    repeats = []
+    for row, name in sorted(names.items()):
+        seen[name] += 1
+        if canonical(name) != name:
+            kept[row] = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        elif seen[name] == 1:
+            kept[row] = name
+        else:
+            repeats.append(labels[row].strip())
+    if repeats:
+        notes.append(f"Of channels that repeat ({listed(repeats)}), the first is used.")
+    return kept

@@ -1,0 +1,100 @@
+"""What the user can tell the reader, and how the reader asks."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from eegdep.errors import OptionError, ReadError
+from eegdep.io._caps import CAPS
+from eegdep.io._units import microvolts_per
+
+CHOICES: Mapping[str, tuple[Any, ...]] = {
+    "cap": (*CAPS, "none"),
+    "layout": ("columns", "rows"),
+    "decimal": (".", ","),
+    "time_unit": ("s", "ms", "us", "none"),
+    "sample_width": (16, 32),
+}
+"""The values allowed for each field of `ReadOptions` that has a fixed set."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Facts that a file lacks or has wrong. None leaves each to the file.
+
+    Attributes
+    ----------
+    sfreq
+        Sampling rate in Hz.
+    unit
+        Unit of the file's values: `V`, `mV`, `uV` or `nV`, or µV a step as a number, such as `0.195`.
+    channels
+        From a label in the file to an electrode or pair, or to None to set the channel aside.
+    cap
+        The standard cap that numbered channels belong to; `none` leaves them unmapped.
+    start_s, stop_s
+        The range to load, in seconds of signal, pauses not counted.
+    layout
+        Whether a table or array has its channels in `columns` or in `rows`.
+    encoding, decimal, time_unit
+        A table's text encoding, its decimal mark, and the unit of its time column (`none` ignores it).
+    variable
+        The variable of a MATLAB file, or the sheet of a workbook.
+    sample_width
+        Bits a sample in a Neuroscan file.
+    """
+
+    sfreq: float | None = None
+    unit: str | None = None
+    channels: Mapping[str, str | None] | None = None
+    cap: str | None = None
+    start_s: float | None = None
+    stop_s: float | None = None
+    layout: Literal["columns", "rows"] | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    time_unit: Literal["s", "ms", "us", "none"] | None = None
+    variable: str | None = None
+    sample_width: Literal[16, 32] | None = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in allowed:
+                known = ", ".join(map(repr, allowed))
+                raise OptionError(f"{value!r} is not a choice for {name}. Use one of: {known}.")
+        if self.sfreq is not None and not 0 < self.sfreq < math.inf:
+            raise OptionError(f"The sampling rate must be a positive number of Hz, not {self.sfreq!r}.")
+        if self.unit is not None and microvolts_per(self.unit, or_number=True) is None:
+            raise OptionError(f"{self.unit!r} is not a unit. Use V, mV, uV, nV or a number of µV a step.")
+        if self.start_s is not None and not 0 <= self.start_s < math.inf:
+            raise OptionError(f"The start must be 0 s or later, not {self.start_s!r}.")
+        if self.stop_s is not None and not self.stop_s > (self.start_s or 0):
+            raise OptionError(f"The stop, {self.stop_s!r} s, must come after the start.")
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise OptionError(f"{self.encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
+        if self.channels is not None:
+            object.__setattr__(self, "channels", dict(self.channels))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preview:
+    """What a file shows of itself: channel labels, its first samples (a row each), its length if known."""
+
+    labels: tuple[str, ...] = ()
+    rows: tuple[tuple[float, ...], ...] = ()
+    duration_s: float | None = None
+    choices: tuple[str, ...] = ()
+    """The variables or sheets to choose from, when `variable` is asked for."""
+
+
+class MissingFactError(ReadError):
+    """A file can be read once the user has given `facts`, which are names of `ReadOptions` fields."""
+
+    def __init__(self, message: str, facts: tuple[str, ...] = (), preview: Preview | None = None) -> None:
+        super().__init__(message)
+        self.facts = facts
+        self.preview = preview or Preview()
