@@ -1,0 +1,87 @@
+"""Welch spectra and what is read from them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from eegdep._types import Array
+from eegdep.errors import SignalError
+
+BANDS: dict[str, tuple[float, float]] = {
+    "delta": (0.5, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 13.0),
+    "beta": (13.0, 30.0),
+    "gamma": (30.0, 50.0),
+}
+"""Edges in Hz. A band holds its lower edge and not its upper one."""
+
+
+def welch_psd(signals: Array, sfreq: float, *, window_s: float = 2.0) -> tuple[Array, Array]:
+    """Return frequencies in Hz and the one-sided density (..., frequencies) in µV²/Hz.
+
+    Hamming windows overlap by half, and each loses its mean. A signal shorter than `window_s` is one window.
+    """
+    frames = _frames(signals, round(window_s * sfreq))
+    size = frames.shape[-1]
+    taper = np.hamming(size + 1)[:-1]
+    psd = _mean_periodogram(frames * taper, size) / (sfreq * np.sum(taper**2))
+    psd[..., 1 : (size + 1) // 2] *= 2
+    return np.arange(size // 2 + 1) * sfreq / size, psd
+
+
+def band_power(freqs: Array, psd: Array, bands: Mapping[str, tuple[float, float]] = BANDS) -> Array:
+    """Return the power (..., bands) in µV²: the sum of a band's bins times their width."""
+    sums = [psd[..., _inside(freqs, edges)].sum(axis=-1) for edges in bands.values()]
+    return np.stack(sums, axis=-1) * (freqs[1] - freqs[0])
+
+
+def median_frequency(freqs: Array, psd: Array, bands: Mapping[str, tuple[float, float]] = BANDS) -> Array:
+    """Return the frequency (..., bands) in Hz that halves each band's power, interpolated within its bin.
+
+    A band without power counts as level. A band without a bin, as above the Nyquist frequency, gives NaN.
+    """
+    masks = [_inside(freqs, edges) for edges in bands.values()]
+    return np.stack([_median(freqs[mask], psd[..., mask], freqs[1] - freqs[0]) for mask in masks], axis=-1)
+
+
+def alpha_peak(freqs: Array, psd: Array) -> Array:
+    """Return the frequency (...) of the highest local maximum from 8 to 13 Hz, or NaN where there is none."""
+    low, high = BANDS["alpha"]
+    inner, centres = psd[..., 1:-1], freqs[1:-1]
+    is_peak = (inner > psd[..., :-2]) & (inner >= psd[..., 2:]) & (centres >= low) & (centres <= high)
+    highest = np.where(is_peak, inner, -np.inf).argmax(axis=-1)
+    return np.where(is_peak.any(axis=-1), centres[highest], np.nan)
+
+
+def _frames(signals: Array, size: int) -> Array:
+    """Cut half-overlapping windows (..., windows, size) and remove the mean of each."""
+    signals = np.asarray(signals, dtype=np.float64)
+    size = min(size, signals.shape[-1])
+    if size < 4:
+        raise SignalError(f"A spectrum needs windows of 4 samples or more, not {size}. Use longer ones.")
+    frames = sliding_window_view(signals, size, axis=-1)[..., :: size - size // 2, :]
+    frames = frames - frames[..., :1]  # Makes a flat window exactly zero, which its rounded mean may not.
+    frames -= frames.mean(axis=-1, keepdims=True)
+    return frames
+
+
+def _mean_periodogram(frames: Array, size: int) -> Array:
+    spectra = np.fft.rfft(frames, size)
+    return (spectra.real**2 + spectra.imag**2).mean(axis=-2)
+
+
+def _inside(freqs: Array, edges: tuple[float, float]) -> Array:
+    return (freqs >= edges[0]) & (freqs < edges[1])
+
+
+def _median(freqs: Array, psd: Array, width: float) -> Array:
+    if not len(freqs):
+        return np.full(psd.shape[:-1], np.nan)
+    psd = np.where(psd.any(axis=-1, keepdims=True), psd, 1.0)
+    cumulative = psd.cumsum(axis=-1)
+    excess = cumulative - cumulative[..., -1:] / 2
+    crossing = (excess >= 0).argmax(axis=-1, keepdims=True)
+    overshoot = np.take_along_axis(excess, crossing, -1) / np.take_along_axis(psd, crossing, -1)
+    return (freqs[crossing] + width * (0.5 - overshoot))[..., 0]
