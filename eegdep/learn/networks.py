@@ -1,0 +1,121 @@
+"""The papers' two networks. They train with PyTorch, and are kept and run as ONNX."""
+
+from importlib import import_module
+from typing import Self
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from eegdep._types import Array
+from eegdep.errors import ModelError, OptionError
+from eegdep.learn._base import BinaryClassifier, require_at_least, require_choice
+from eegdep.learn._runtime import run_network
+
+# The rates are high because a few dozen rows make one step an epoch.
+_CONV1D_RATES = {"rmsprop": 0.002, "adam": 0.01, "sgdm": 0.05}
+
+
+class Conv1DClassifier(BinaryClassifier):
+    """The 1-D network of Oliveira 2022 over a row of scaled features.
+
+    Two convolutions of kernel 2 (4 and 8 filters, padded to the row's length), ReLU, dense layers of 16 and
+    2 units, and softmax. `optimizer` is "rmsprop", "adam" or "sgdm" (SGD with momentum), and the learning
+    rate defaults to 0.002, 0.01 and 0.05 for them. `onnx_` holds the trained network.
+    """
+
+    def __init__(
+        self,
+        optimizer: str = "rmsprop",
+        random_state: int | None = 0,
+        *,
+        epochs: int = 30,
+        batch_size: int = 128,
+        learning_rate: float | None = None,
+    ) -> None:
+        self.optimizer = optimizer
+        self.random_state = random_state
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+
+    def fit(self, X: Array, y: Array) -> Self:
+        require_choice("optimizer", self.optimizer, _CONV1D_RATES)
+        require_at_least(1, epochs=self.epochs, batch_size=self.batch_size)
+        X, y = self._training_data(X, y)
+        _require_training_libraries()
+        from eegdep.learn import _graphs, _training
+
+        rng = check_random_state(self.random_state)
+        rate = _CONV1D_RATES[self.optimizer] if self.learning_rate is None else self.learning_rate
+        network = _training.Conv1DNetwork(X.shape[1], rng)
+        _training.train(network, X, y, self.optimizer, rate, self.epochs, self.batch_size, rng)
+        self.onnx_ = _graphs.conv1d_graph(network.arrays(), X.shape[1])
+        return self
+
+    def _score(self, X: Array) -> Array:
+        return run_network(self.onnx_, X)
+
+
+class DeepAsymmetryClassifier(BinaryClassifier):
+    """The network of Kang et al. 2020, Sensors 20(22):6526, Table 1.
+
+    A row of X is a flattened 16 × 16 `asymmetry_matrix`, not scaled, and the network sees its
+    `asymmetry_image`. Training uses Adam and binary cross-entropy, in bfloat16 on processors that have it,
+    so a seed fixes the result only on one kind of processor. `onnx_` holds the trained network, from the
+    matrix to the score, and `n_parameters_` its size with the batch norm's running statistics.
+    """
+
+    def __init__(
+        self,
+        random_state: int | None = 0,
+        epochs: int = 10,
+        *,
+        batch_size: int = 32,
+        learning_rate: float = 1e-4,
+        dropout: float = 0.5,
+    ) -> None:
+        self.random_state = random_state
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.dropout = dropout
+
+    def fit(self, X: Array, y: Array) -> Self:
+        from eegdep.features.asymmetry import _cell_colours
+
+        require_at_least(1, epochs=self.epochs, batch_size=self.batch_size)
+        if not 0 <= self.dropout < 1:
+            raise OptionError(f"dropout must be from 0 to under 1, not {self.dropout!r}.")
+        X, y = self._training_data(X, y)
+        cells = _cell_colours(self._matrices(X).reshape(-1, 16, 16))
+        _require_training_libraries()
+        from eegdep.learn import _graphs, _training
+
+        rng = check_random_state(self.random_state)
+        network = _training.DeepAsymmetryNetwork(self.dropout, rng)
+        _training.train(network, cells, y, "adam", self.learning_rate, self.epochs, self.batch_size, rng)
+        arrays = network.arrays()
+        self.n_parameters_ = sum(array.size for array in arrays.values())
+        self.onnx_ = _graphs.deep_asymmetry_graph(arrays)
+        return self
+
+    def _score(self, X: Array) -> Array:
+        return run_network(self.onnx_, self._matrices(X))
+
+    def _matrices(self, X: Array) -> Array:
+        if X.shape[1] != 256:
+            raise ValueError(f"A row must be a flattened 16 × 16 matrix, not {X.shape[1]} values.")
+        if np.abs(X).max() > 1:
+            raise ValueError(f"Asymmetries lie within ±1, not ±{np.abs(X).max():g}. Do not scale them.")
+        return X
+
+
+def _require_training_libraries() -> None:
+    for name in ("torch", "onnx"):
+        try:
+            import_module(name)
+        except ImportError as error:
+            raise ModelError(
+                f"Training a network needs PyTorch and ONNX, and {name} is not installed. "
+                'Run `pip install ".[deep]"` in the project folder.'
+            ) from error
