@@ -1,7 +1,23 @@
 """Files to a Recording."""
 
-from eegdep.io._read import read, read_isolated
+from eegdep.io._archives import staged
+from eegdep.io._locate import find_recordings
+from eegdep.io._mne import from_mne, to_mne
+from eegdep.io._read import read, read_isolated, read_upload
 from eegdep.io.options import MissingFactError, Preview, ReadOptions
 from eegdep.io.recording import Annotation, Recording
 
-__all__ = ["Annotation", "MissingFactError", "Preview", "ReadOptions", "Recording", "read", "read_isolated"]
+__all__ = [
+    "Annotation",
+    "MissingFactError",
+    "Preview",
+    "ReadOptions",
+    "Recording",
+    "find_recordings",
+    "from_mne",
+    "read",
+    "read_isolated",
+    "read_upload",
+    "staged",
+    "to_mne",
+]

@@ -1,6 +1,7 @@
 """From an opened file to a Recording: the steps that all formats share."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from eegdep.io.recording import Annotation, Recording
 
 _BRIDGED_S = 0.02
 _LARGEST_VALUE = 1e30
+_BOUNDARY = re.compile(r"(?:(?:BAD|EDGE)[ _])?boundary", re.IGNORECASE)
 
 
 def assemble(source: Source, options: ReadOptions) -> Recording:
@@ -32,12 +34,17 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
         data = source.load(rows, start, stop)
         data, rows, holes = _fill(data, rows, source.labels, sfreq, notes)
     _scale(data, source, options, rows, sfreq, notes)
-    gaps = sorted({gap - start for gap in source.gaps if start < gap < stop})
+    stated = source.sfreq if source.sfreq and _is_rate(source.sfreq) else sfreq
+    marks = [
+        m for m in source.annotations[: _limits.MAX_ANNOTATIONS] if math.isfinite(m.onset_s + m.duration_s)
+    ]
+    # A boundary lies on the sample after the break, or half a sample before it.
+    joins = {math.floor(m.onset_s * stated + 0.75) for m in marks if _BOUNDARY.fullmatch(m.text)}
+    gaps = sorted(gap - start for gap in {*source.gaps, *joins} if start + 1 < gap < stop)
     if gaps:
         notes.append(f"The recording has {len(gaps)} break(s). No filter or epoch crosses one.")
     hide = censor(source.private)
-    stretch = (source.sfreq or sfreq) / sfreq if options.sfreq and _is_rate(source.sfreq) else 1.0
-    marks = _within(source.annotations[: _limits.MAX_ANNOTATIONS], stretch, start / sfreq, stop / sfreq)
+    marks = _within(marks, stated / sfreq, start / sfreq, stop / sfreq)
     return Recording(
         data=data,
         sfreq=sfreq,
@@ -48,7 +55,7 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
         notes=tuple(notes),
         format=source.format,
         date=source.date,
-        device=hide(source.device),
+        device="" if "\\" in source.device else hide(source.device),  # a path may hold a name
         simulated=source.simulated,
     )
 
@@ -56,9 +63,11 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
 def eeg_channels(source: Source, options: ReadOptions) -> Naming:
     """Name the source's EEG channels, of which there must be one at least."""
     check_channel_count(len(source.labels))
-    # An odd unit marks a channel as something else, unless its label names an electrode.
+    # A unit that is no voltage marks a channel as something else, unless most electrodes have one.
     odd = {row for row, unit in enumerate(source.units) if unit and microvolts_per(unit) is None}
-    odd = {row for row in odd if not canonical(source.labels[row])} if len(odd) < len(source.units) else set()
+    scalp = {row for row, label in enumerate(source.labels) if canonical(label)} or set(range(len(source.units)))
+    if len(odd & scalp) > len(scalp) / 2:
+        odd -= scalp
     naming = name_channels(source.labels, options, not_eeg=source.not_eeg | odd, egi="EGI" in source.format)
     if not naming.names:
         raise MissingFactError(
@@ -164,7 +173,7 @@ def _scale(
         notes.append(f"The unit {listed(map(repr, spelt))} is read as µV (--unit).")
     if (blank := np.isnan(factors)).any():
         size = typical_size(data if blank.all() else data[blank], sfreq)
-        if (unit := likely_unit(size)) is None:
+        if (unit := likely_unit(size) or source.usual_unit) is None:
             raise MissingFactError(
                 f"The file states no unit of voltage, and its typical size of {size:.3g} fits none. "
                 "Give the unit, or the µV in one step (--unit).",
@@ -184,7 +193,7 @@ def _within(marks: Sequence[Annotation], stretch: float, start_s: float, stop_s:
     kept = []
     for mark in marks:
         onset, end = mark.onset_s * stretch, (mark.onset_s + mark.duration_s) * stretch
-        if onset < stop_s and (onset >= start_s or end > start_s):
-            onset = max(onset, start_s)
-            kept.append(Annotation(onset - start_s, max(min(end, stop_s) - onset, 0.0), mark.text))
+        if onset < stop_s and (onset >= start_s or end > start_s) and not _BOUNDARY.fullmatch(mark.text):
+            onset, text = max(onset, start_s), re.sub(r"^[Bb]ad(?![a-z])", "BAD", mark.text)
+            kept.append(Annotation(onset - start_s, max(min(end, stop_s) - onset, 0.0), text))
     return kept

@@ -8,10 +8,17 @@ MAX_ANNOTATIONS = 100_000
 RATES_HZ = (1.0, 200_000.0)
 MAX_HEADER_BYTES = 16 * 2**20
 MAX_WHOLE_BYTES = 2**30
-"""For formats that can only be parsed whole: tables, and MATLAB files once decompressed."""
+"""For formats that are parsed whole, once decompressed: MATLAB, npz and xlsx."""
+
+MAX_TEXT_BYTES = 4 * 2**30
+MAX_LINE_CHARACTERS = 2**25
 
 MAX_ARCHIVE_BYTES = 8 * 2**30
 MAX_ARCHIVE_RATIO = 200
 MAX_FILES = 20_000
 MAX_NESTING = 2
+
 TIME_LIMIT_S = 120.0
+"""For an isolated reader, which gets one more second for every 5 MB."""
+
+MAX_CHILD_BYTES = 6 * 2**30

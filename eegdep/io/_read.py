@@ -1,25 +1,132 @@
-"""Reading a recording from a path."""
+"""Reading a recording from a file, a folder, an archive or an upload."""
 
+import importlib
 import os
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from eegdep.errors import ReadError
+from eegdep.errors import EegdepError, ReadError
+from eegdep.io._archives import Unpacker, is_junk, scratch_folder, staged
 from eegdep.io._assemble import assemble
+from eegdep.io._channels import listed
 from eegdep.io._formats import edf
+from eegdep.io._locate import find_recordings, identify
 from eegdep.io.options import ReadOptions
 from eegdep.io.recording import Recording
 
+# For each kind of file: its name for the user, and the module and function that open it.
+_READERS = {
+    "brainvision": ("BrainVision", "plain", "open_brainvision"),
+    "persyst": ("Persyst", "plain", "open_persyst"),
+    "nicolet": ("Nicolet", "plain", "open_nicolet"),
+    "fif": ("FIF", "fif", "open_fif"),
+    "neuroscan": ("Neuroscan", "neuroscan", "open_neuroscan"),
+    "nihon": ("Nihon Kohden", "vendors", "open_nihon"),
+    "curry": ("Curry", "vendors", "open_curry"),
+    "ant": ("ANT", "vendors", "open_ant"),
+    "egi": ("EGI", "vendors", "open_egi"),
+    "mff": ("EGI", "vendors", "open_mff"),
+    "gdf": ("GDF", "vendors", "open_gdf"),
+    "mat": ("MATLAB", "matlab", "open_matlab"),
+    "npy": ("NumPy", "arrays", "open_npy"),
+    "npz": ("NumPy", "arrays", "open_npz"),
+    "text": ("a table", "table", "open_text"),
+    "xlsx": ("a workbook", "table", "open_workbook"),
+}
+_REFUSALS = {
+    "empty": "The file is empty. Copy or export the recording again.",
+    "web": "It is a web page or other markup, so this is not an EEG file. Download the recording again.",
+    "pointer": "It only points to data kept elsewhere, so this is not an EEG file. Fetch the data first.",
+    "archive": "This kind of archive cannot be opened. Unpack it, or use a zip.",
+    "office": "This is not an EEG file. If it is a spreadsheet, save it as xlsx or CSV.",
+    "document": "This is not an EEG file but a picture or a document. Export the recording as EDF.",
+    "binary": "This is not an EEG file in any known format. Export the recording as EDF.",
+}
+
+_Reader = Callable[[str, Path, ReadOptions], Recording]
+
 
 def read(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Recording:
-    """Read one recording."""
-    options = options or ReadOptions()
+    """Read one recording from any of its files, from a folder, or from a zip.
+
+    The format is told from the content. Raises `MissingFactError` when `options` must supply a fact, and
+    `ReadError` for anything else that is wrong with the file.
+    """
+    return _find_and_read(Path(path), options or ReadOptions(), read_main_file)
+
+
+def read_isolated(path: str | os.PathLike[str], options: ReadOptions | None = None) -> Recording:
+    """Read as `read` does, but in a child process, so that a crash or a hang becomes a `ReadError`.
+
+    EDF and BDF, whose reader is bounded and runs no foreign code, are read without the child.
+    """
+    return _find_and_read(Path(path), options or ReadOptions(), _read_apart)
+
+
+def read_upload(files: Mapping[str, bytes], options: ReadOptions | None = None) -> Recording:
+    """Read one recording from the names and contents of its files, as `read_isolated` does."""
+    with staged(files) as folder:
+        return read_isolated(folder, options)
+
+
+def _read_apart(kind: str, path: Path, options: ReadOptions) -> Recording:
+    if kind == "edf":
+        return read_main_file(kind, path, options)
+    from eegdep.io._isolation import call_in_child
+
+    size = sum(file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path]))
+    return call_in_child(read_main_file, (kind, path, options), input_bytes=size)
+
+
+def _find_and_read(path: Path, options: ReadOptions, reader: _Reader) -> Recording:
     try:
-        with Path(path).open("rb") as file:
-            if file.read(8) not in (b"0       ", b"\xffBIOSEMI"):
-                raise ReadError("This is not an EEG file.")
+        if not (path.is_file() or path.is_dir()):
+            raise ReadError(f"There is no file or folder {str(path)!r}. Check the path.")
+        kind, main = identify(path)
+        if kind == "folder":
+            return _find_and_read(_only_recording(path), options, reader)
+        if kind in ("zip", "gzip"):
+            with scratch_folder() as folder:
+                Unpacker(main.stat().st_size).expand(main, folder)
+                return _find_and_read(folder, options, reader)
+        if kind in _REFUSALS:
+            raise ReadError(_REFUSALS[kind])
+        return reader(kind, main, options)
     except OSError as error:
-        raise ReadError(f"The file cannot be opened: {error.strerror}.") from None
-    return assemble(edf.open_source(Path(path), options), options)
+        raise ReadError(f"The file cannot be opened ({error.strerror}). Check it and try again.") from None
 
 
-read_isolated = read
+def _only_recording(folder: Path) -> Path:
+    found = find_recordings(folder)
+    if len(found) > 1:
+        names = listed(path.name for path in found)
+        raise ReadError(f"There are {len(found)} recordings here ({names}). Choose one of them.")
+    files = (path for path in folder.rglob("*") if not any(map(is_junk, path.relative_to(folder).parts)))
+    # Reading a lone file that does not look like a recording tells best what is wrong with it.
+    found = found or sorted(path for path in files if path.is_file())
+    if len(found) != 1:
+        among = f" among {listed(path.name for path in found)}" if found else ""
+        raise ReadError(f"There is no EEG recording{among or ' here'}. Add the recording's main file.")
+    return found[0]
+
+
+def read_main_file(kind: str, path: Path, options: ReadOptions) -> Recording:
+    """Read a recording whose kind and main file are known."""
+    if kind == "edf":
+        return assemble(edf.open_source(path, options), options)
+    name, module, function = _READERS[kind]
+    open_source = getattr(importlib.import_module(f"eegdep.io._formats.{module}"), function)
+    with scratch_folder() as scratch, warnings.catch_warnings(action="ignore"):
+        try:
+            return assemble(open_source(path, options, scratch), options)
+        except EegdepError:
+            raise
+        except ImportError as error:
+            raise ReadError(f"Reading {name} needs the package {error.name}. Install it.") from error
+        except Exception as error:
+            # The library's own message is withheld, because it may quote a name from the header.
+            raise ReadError(
+                f"The file cannot be read as {name}: it is damaged, cut short or of a variant that is not "
+                f"supported ({type(error).__name__}). Copy it again, or export the recording as EDF."
+            ) from None

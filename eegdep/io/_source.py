@@ -4,9 +4,18 @@ import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
 
 from eegdep._types import Array
 from eegdep.io.recording import Annotation
+
+Load = Callable[[Sequence[int], int, int], Array]
+SIMULATION = "eegdep-simulation"
+"""The equipment code of a simulated recording."""
+
+_BLOCK_VALUES = 2**22
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +28,8 @@ class Source:
         Takes rows, a first sample and an end; returns a new float64 array of shape (rows, samples).
     units
         The unit of each channel's values as the file spells it, blank where it says nothing.
+    usual_unit
+        The unit to take when the file states none and the signal's size fits none.
     not_eeg
         Rows that the file declares to be something else.
     private
@@ -30,7 +41,8 @@ class Source:
     units: tuple[str, ...]
     sfreq: float | None
     samples: int
-    load: Callable[[Sequence[int], int, int], Array]
+    load: Load
+    usual_unit: str | None = None
     not_eeg: frozenset[int] = frozenset()
     gaps: tuple[int, ...] = ()
     annotations: tuple[Annotation, ...] = ()
@@ -45,9 +57,47 @@ class Source:
         return replace(self, notes=(*self.notes, *notes))
 
 
-def loader(array: Array) -> Callable[[Sequence[int], int, int], Array]:
+def loader(array: Array) -> Load:
     """Return `Source.load` for an array of shape (channels, samples)."""
     return lambda rows, start, stop: array[:, start:stop][list(rows)].astype(float, order="C", copy=False)
+
+
+def in_blocks(load: Load, channels: int) -> Load:
+    """Return a loader that calls `load` for a few million values at a time, to bound its memory."""
+
+    def load_all(rows: Sequence[int], start: int, stop: int) -> Array:
+        data, step = np.empty((len(rows), stop - start)), _BLOCK_VALUES // channels
+        for at in range(start, stop, step):
+            data[:, at - start : at - start + step] = load(rows, at, min(at + step, stop))
+        return data
+
+    return load_all
+
+
+def plain_array(
+    path: Path, dtype: str, gains: Sequence[float], *, offset: int = 0, by_channel: bool = False
+) -> tuple[Load, int]:
+    """Return a loader and the sample count for a file that is one array, with a gain for each channel.
+
+    Samples are interleaved unless `by_channel` says that one channel follows another.
+    """
+    samples = max(path.stat().st_size - offset, 0) // (np.dtype(dtype).itemsize * len(gains))
+
+    def load(rows: Sequence[int], start: int, stop: int) -> Array:
+        array = np.memmap(path, dtype, "r", offset, (len(gains), samples), "C" if by_channel else "F")
+        return np.asarray(array[list(rows), start:stop]) * np.array(gains, float)[list(rows), None]
+
+    return in_blocks(load, len(gains)), samples
+
+
+def against_header(source: Source, claimed: int | None) -> Source:
+    """Note where a source holds another number of samples than its header claims."""
+    if not claimed or claimed < 0 or claimed == source.samples:
+        return source
+    if claimed > source.samples:
+        return source.noting(f"The file is cut short: {source.samples} of its {claimed} samples are read.")
+    longer = f"The file is longer than the {claimed} samples in its header; the rest is ignored."
+    return replace(source, samples=claimed).noting(longer)
 
 
 def numbered(count: int) -> tuple[str, ...]:

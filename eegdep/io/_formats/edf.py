@@ -15,7 +15,7 @@ from eegdep._types import Array
 from eegdep.errors import ReadError
 from eegdep.io import _limits
 from eegdep.io._assemble import check_channel_count, eeg_channels
-from eegdep.io._source import Source, decode
+from eegdep.io._source import SIMULATION, Source, decode
 from eegdep.io.options import ReadOptions
 from eegdep.io.recording import Annotation
 
@@ -83,8 +83,8 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         load=partial(_load, records, signals, 1),
         date=_date(about, _text(head[168:176])),
         device=device,
-        simulated=device == "eegdep-simulation",
-        private=() if device == "eegdep-simulation" else (patient,),
+        simulated=device == SIMULATION,
+        private=() if device == SIMULATION else (patient,),
     )
     if len(source.not_eeg) == len(signals):
         raise ReadError(f"The header gives no valid range for any signal, so the scale is lost. {_REMEDY}")

@@ -1,0 +1,75 @@
+"""FIF, continuous or in epochs, through MNE."""
+
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+from eegdep.errors import ReadError
+from eegdep.io import _limits
+from eegdep.io._mne import describe, source_of
+from eegdep.io._source import Source, decode, loader
+from eegdep.io.options import ReadOptions
+
+PREVIOUS, NEXT = 1, 2
+_REF_ROLE, _REF_FILE_NAME, _BLOCK_START, _EPOCHS_BLOCK = 115, 118, 104, 373
+
+
+def open_fif(path: Path, options: ReadOptions, scratch: Path) -> Source:
+    """Open a FIF file and the parts that follow it."""
+    import mne
+
+    notes = _check_parts(path)
+    if (_BLOCK_START, struct.pack(">i", _EPOCHS_BLOCK)) not in _small_tags(path)[0]:
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="ignore", verbose="error")
+        return source_of(raw, "FIF", unit="V").noting(*notes)
+    if path.stat().st_size > _limits.MAX_WHOLE_BYTES // 4:
+        raise ReadError("The file of epochs is too large. Use the continuous recording.")
+    epochs = mne.read_epochs(path, proj=False, verbose="error")
+    length = len(epochs.times)
+    data = epochs.get_data(copy=False).transpose(1, 0, 2).reshape(len(epochs.ch_names), -1)
+    gaps = tuple(range(length, data.shape[1], length))
+    source = replace(describe(epochs.info, "FIF", "V"), samples=data.shape[1], load=loader(data), gaps=gaps)
+    return source.noting(f"The file holds {len(epochs)} epochs, not a continuous recording.")
+
+
+def links(path: Path) -> dict[int, str]:
+    """Return the names that a part of a split file gives for its `PREVIOUS` and `NEXT` part."""
+    found, role = {}, NEXT
+    for kind, content in _small_tags(path)[0]:
+        if kind == _REF_ROLE:
+            role = int.from_bytes(content, "big")
+        elif kind == _REF_FILE_NAME:
+            found[role] = decode(content)
+    return found
+
+
+def _check_parts(path: Path) -> list[str]:
+    seen = {path.name}
+    while name := links(path).get(NEXT):
+        if re.search(r"[\\/:]", name) or name in seen:
+            raise ReadError(
+                "The file names a next part that lies outside its folder. Save the recording again."
+            )
+        if not path.with_name(name).is_file():
+            return [f"Part {len(seen) + 1} of the recording is missing; the parts before it are read."]
+        seen.add(name)
+        path = path.with_name(name)
+    return [] if _small_tags(path)[1] else ["The file is cut short; what is there is read."]
+
+
+def _small_tags(path: Path) -> tuple[list[tuple[int, bytes]], bool]:
+    """Return the tags that describe the file's structure, and whether the file ends where it should."""
+    tags, length = [], path.stat().st_size
+    with path.open("rb") as file:
+        while len(head := file.read(16)) == 16:
+            kind, _, size, following = struct.unpack(">iiii", head)
+            end = file.tell() + size
+            if size < 0 or end > length or 0 < following < end:
+                return tags, False
+            if kind in (_REF_ROLE, _REF_FILE_NAME, _BLOCK_START):
+                tags.append((kind, file.read(min(size, 4096))))
+            if following < 0:
+                return tags, True
+            file.seek(following or end)
+    return tags, False

@@ -1,0 +1,163 @@
+"""What the first rows of a table say: where the samples begin, and their labels, units and rate."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from eegdep.errors import ReadError
+from eegdep.io._formats.cells import is_text, is_value, number, time_of_day
+from eegdep.io._units import microvolts_per
+from eegdep.io.electrodes import canonical
+
+Row = Sequence[str]
+COMMENT = ("#", "%", "//")
+NO_SIGNALS = "This is not an EEG file: it holds no table of numbers. Export the recording as EDF or CSV."
+_RATE = re.compile(
+    r"(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|sampling|sampled at|s_?freq|s_?rate|fs|abtastrate|time(?=:\d+hz))"
+    r"(?:[ _]?[(\[]?hz[)\]]?)?[\s:=,;\"]*(?:eeg_)?(\d+(?:[.,]\d+)?)(?![\d.,]*\s*m?s\b)\s*(khz)?",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(r"(?<![a-z])units?[\s:=,;\"]+([^\s,;\"]+)", re.IGNORECASE)
+_LABEL_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]$|[\s_/]([^\s_/]{2,})$")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """`columns` are the places of the cells that hold values; the labels and units are theirs."""
+
+    first_row: int
+    columns: tuple[int, ...]
+    clocks: frozenset[int]
+    labels: tuple[str, ...]
+    units: tuple[str, ...]
+    named: bool
+    width: int
+    preamble: str
+
+
+def is_comment(row: Row) -> bool:
+    """Tell whether a row is a comment, as opposed to one that starts with a spreadsheet's `#N/A`."""
+    return (
+        bool(row) and row[0].lstrip().startswith(COMMENT) and not re.match(r"#(?:N/A|[A-Z/0]+[!?])$", row[0])
+    )
+
+
+def value_columns(rows: Sequence[Row]) -> list[int]:
+    """Return the columns that hold values in the body of the table, which its last rows stand for."""
+    body = [row for row in rows if not is_comment(row) and any(map(is_value, row))]
+    body = body[len(body) // 2 :][-60:]
+    width = max(map(len, body), default=0)
+    cells = [[row[column] for row in body if column < len(row)] for column in range(width)]
+    counts = [(sum(map(is_value, column)), sum(map(is_text, column))) for column in cells]
+    return [column for column, (values, words) in enumerate(counts) if values > words]
+
+
+def read_heading(rows: Sequence[Row]) -> Heading:
+    """Make sense of the first tidy rows of a table that has its channels in columns."""
+    columns = value_columns(rows)
+    start = next((at for at, row in enumerate(rows) if _is_data(row, columns)), None)
+    if start is None:
+        raise ReadError(NO_SIGNALS)
+    if _only_numbers_columns(rows[start]) and not any(
+        map(_only_numbers_columns, rows[start + 1 : start + 2])
+    ):
+        start += 1
+    above = [[re.sub(r"^(?:[#%]|//)\s*(?=.)", "", row[0]), *row[1:]] if row else [] for row in rows[:start]]
+    preamble = "\n".join(" ".join(row) for row in above)
+    candidates = [at for at, row in enumerate(above) if _could_be_labels(row, columns, is_comment(rows[at]))]
+    at = max(candidates, key=lambda at: (sum(bool(canonical(cell)) for cell in above[at]), at), default=None)
+    header = list(above[at]) if at is not None else _vendor_labels(preamble, columns[-1] + 1)
+    header = _aligned(header, rows[start:], columns)
+    # A channel may be empty in all of the first rows.
+    columns = sorted({*columns, *(column for column, label in enumerate(header) if canonical(label))})
+    unit_row = next((row for row in above[at or 0 :] if _is_unit_row(row)), [])
+    labels = [_cell(header, column) or f"Ch{n}" for n, column in enumerate(columns, start=1)]
+    units = [_cell(unit_row, column).strip("()[]") for column in columns]
+    body = rows[start : start + 20]
+    return Heading(
+        first_row=start,
+        columns=tuple(columns),
+        clocks=frozenset(c for c in columns if any(time_of_day(_cell(row, c)) is not None for row in body)),
+        labels=tuple(f"{a} ({b})" if b in ("s", "ms") else a for a, b in zip(labels, units, strict=True)),
+        units=tuple(
+            b if microvolts_per(b) else unit_of(a, preamble) for a, b in zip(labels, units, strict=True)
+        ),
+        named=bool(header),
+        width=max(len(header), columns[-1] + 1, *map(len, body[:5])),
+        preamble=preamble,
+    )
+
+
+def stated_rate(preamble: str) -> float | None:
+    """Return the sampling rate that the rows above the samples state."""
+    match = _RATE.search(preamble)
+    return (number(match[1]) or 0) * (1000 if match[2] else 1) or None if match else None
+
+
+def unit_of(label: str, preamble: str) -> str:
+    """Return the unit that a label or the rows above the samples state, or a blank."""
+    own, general = _LABEL_UNIT.search(label), _UNIT.search(preamble)
+    if own and microvolts_per(unit := own[1] or own[2]):
+        return unit
+    return general[1] if general and microvolts_per(general[1]) else "µV" if "OpenBCI" in preamble else ""
+
+
+def _cell(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def _is_data(row: Row, columns: Sequence[int]) -> bool:
+    cells = [_cell(row, column) for column in columns]
+    values, words = sum(map(is_value, cells)), sum(map(is_text, cells))
+    enough = values > len(cells) / 2 or (values > 1 and not words)
+    return enough and not is_comment(row) and not is_text(cells[0]) and not any(map(canonical, cells))
+
+
+def _only_numbers_columns(row: Row) -> bool:
+    """Recognise 0, 1, 2, … as a row of labels."""
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def _is_unit_row(row: Row) -> bool:
+    return sum(bool(microvolts_per(cell)) and len(cell) < 12 for cell in row) >= max(
+        1, sum(map(bool, row)) / 2
+    )
+
+
+def _could_be_labels(row: Row, columns: Sequence[int], commented: bool) -> bool:
+    cells = [cell for cell in row if cell]
+    if _is_unit_row(row) or any(
+        re.search(r"^\w[\w ]*:\s?\D|=", cell) and not canonical(cell) for cell in cells[:1]
+    ):
+        return False
+    if any(map(canonical, cells)) and len(cells) > 1:
+        return len(cells) >= len(columns) / 3
+    return len(cells) > len(columns) / 2 and (len(row) == columns[-1] + 1 or not commented)
+
+
+def _vendor_labels(preamble: str, width: int) -> list[str]:
+    """Older Emotiv and OpenBCI exports describe their columns in the preamble."""
+    if emotiv := re.search(r"labels:\s*((?:[^\s:,]+[ ,]+)+)", preamble + " "):
+        return emotiv[1].replace(",", " ").split()
+    if "OpenBCI" not in preamble:
+        return []
+    stated = re.search(r"Number of channels = (\d+)", preamble)
+    count = int(stated[1]) if stated else max((n for n in (4, 8, 16) if n < width), default=0)
+    channels = [f"EXG Channel {n}" for n in range(min(count, width))]
+    return ["Sample Index", *channels, *(f"Other {n}" for n in range(1, width - count))]
+
+
+def _aligned(header: list[str], body: Sequence[Row], columns: Sequence[int]) -> list[str]:
+    """Line the labels up with the values. R leaves out the cell above its row numbers."""
+    if not any(map(canonical, header)) or len(header) > columns[-1]:
+        return header
+    firsts = [number(row[0]) for row in body[:3] if row]
+    if len(header) == columns[-1] and firsts in ([0, 1, 2], [1, 2, 3]) and canonical(header[0]):
+        return ["Index", *header]
+    if len(header) == columns[-1] and not canonical(header[0]):
+        return header
+    raise ReadError(
+        f"The table has {len(header)} labels above {columns[-1] + 1} columns, so they cannot be matched. "
+        "Give every column a label, and separate decimal commas with semicolons or tabs."
+    )

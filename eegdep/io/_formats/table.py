@@ -1,0 +1,292 @@
+"""Signals in text tables and workbooks, among them OpenBCI, Muse and Emotiv exports."""
+
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import ReadError
+from eegdep.io import _limits
+from eegdep.io._archives import check_expansion
+from eegdep.io._assemble import check_channel_count
+from eegdep.io._formats import cells
+from eegdep.io._formats.arrays import choose_variable
+from eegdep.io._formats.columns import TIME_LABEL, from_columns
+from eegdep.io._formats.heading import (
+    COMMENT,
+    NO_SIGNALS,
+    Heading,
+    Row,
+    is_comment,
+    read_heading,
+    stated_rate,
+    unit_of,
+    value_columns,
+)
+from eegdep.io._source import Source, loader
+from eegdep.io._text import DELIMITERS, guess_encoding, lines, sheets, split, tidy
+from eegdep.io.electrodes import canonical
+from eegdep.io.options import ReadOptions
+
+_HEAD_LINES, _HEAD_CHARACTERS, _BLOCK_CELLS = 400, 16_000, 200_000
+_STARTS_A_NUMBER = re.compile(r"[ \"]*-?\d").match
+
+
+@dataclass(frozen=True)
+class _Table:
+    path: Path
+    encoding: str
+    delimiter: str
+
+    def rows(self, first: int = 0) -> Iterator[list[str]]:
+        """Yield the cells of each line that is not blank."""
+        return (
+            split(line, self.delimiter) for line in islice(_filled(self.path, self.encoding), first, None)
+        )
+
+
+def open_text(path: Path, options: ReadOptions, scratch: Path) -> Source:
+    """Open a delimited text, whose samples are loaded on demand if its channels are in columns."""
+    if path.stat().st_size > _limits.MAX_TEXT_BYTES:
+        raise ReadError(f"The table is larger than {_limits.MAX_TEXT_BYTES // 2**30} GB. Export it as EDF.")
+    table, head = _head(path, options)
+    columns = value_columns(head)
+    if not columns:
+        raise ReadError(NO_SIGNALS)
+    body = [row for row in head if not is_comment(row)]
+    decimal = options.decimal or cells.decimal_mark(
+        (cell for row in body[len(body) // 4 :][-100:] for cell in row[:100]), table.delimiter
+    )
+    layout = options.layout or _layout(head, columns)
+    source, named = (
+        _by_row(table, decimal) if layout == "rows" else _by_column(table, read_heading(head), decimal)
+    )
+    assumed = {
+        "Channels are taken to be the table's rows (--layout).": layout == "rows" and not options.layout,
+        "The comma is read as the decimal mark (--decimal).": decimal == "," and not options.decimal,
+        "The text is read as Windows-1252 (--encoding).": table.encoding == "cp1252" and not options.encoding,
+    }
+    return from_columns(source, options, named=named).noting(
+        *(note for note, used in assumed.items() if used)
+    )
+
+
+def open_workbook(path: Path, options: ReadOptions, scratch: Path) -> Source:
+    """Open the sheet of an xlsx workbook that holds the signals."""
+    check_expansion(path)
+    heads = _sheet_heads(path)
+    numeric = [name for name, head in heads.items() if value_columns(head)]
+    if not numeric:
+        raise ReadError(NO_SIGNALS)
+    chosen = choose_variable(numeric, options, [name for name in numeric if _is_long(heads[name])] or None)
+    copy = scratch / "sheet.tsv"
+    with copy.open("w", encoding="utf-8") as file:
+        for name, rows in sheets(path):
+            if name == chosen:
+                file.writelines("\t".join(row) + "\t\n" for row in rows)
+    source = replace(open_text(copy, replace(options, encoding="utf-8"), scratch), format="Excel table")
+    return (
+        source.noting("The one sheet with signals is read (--variable).")
+        if len(heads) > 1 and not options.variable
+        else source
+    )
+
+
+def holds_signals(path: Path, kind: str) -> bool:
+    """Tell from its first rows whether a text or workbook is a recording, and not a list or a note."""
+    try:
+        if kind == "text":
+            return _is_long(_head(path, ReadOptions())[1])
+        check_expansion(path)
+        with warnings.catch_warnings(action="ignore"):
+            return any(map(_is_long, _sheet_heads(path).values()))
+    except Exception:  # openpyxl has no error class of its own, and reading the file will say what is wrong
+        return kind == "xlsx"
+
+
+def _is_long(head: Sequence[Row]) -> bool:
+    """Recordings have hundreds of samples or electrodes for labels; lists of people have words in each row."""
+    columns = value_columns(head)
+    if any(
+        re.fullmatch(r"file\w*|group|diagnosis|age|sex", cell, re.I) for row in head[:10] for cell in row[:50]
+    ):
+        return len(columns) > 1 and any(
+            sum(bool(canonical(cell)) for cell in row[:50]) > 1 for row in head[:10]
+        )
+    labelled = any(canonical(cell) for row in head[:20] for cell in row[:50])
+    return bool(columns) and max(len(head), len(columns)) >= (100 if labelled else 250)
+
+
+def _sheet_heads(path: Path) -> dict[str, list[list[str]]]:
+    return {
+        name: [tidy(row[:2000]) for row in islice(filter(any, rows), _HEAD_LINES)]
+        for name, rows in sheets(path)
+    }
+
+
+def _filled(path: Path, encoding: str) -> Iterator[str]:
+    return (line for line in lines(path, encoding) if line.strip(' \t,;|"'))
+
+
+def _head(path: Path, options: ReadOptions) -> tuple[_Table, list[list[str]]]:
+    with path.open("rb") as file:
+        encoding = options.encoding or guess_encoding(file.read(2**16))
+    first = [line[:_HEAD_CHARACTERS] for line in islice(_filled(path, encoding), _HEAD_LINES)]
+    delimiter = _delimiter(first)
+    rows = [split(line, delimiter)[: -1 if len(line) == _HEAD_CHARACTERS else None] for line in first]
+    return _Table(path, encoding, delimiter), [tidy(row[: _limits.MAX_CHANNELS + 2]) for row in rows]
+
+
+def _delimiter(first: Sequence[str]) -> str:
+    body = [line[:2000] for line in first if not line.lstrip().startswith(COMMENT)]
+    body = body[len(body) // 2 :][-30:]
+    present = [mark for mark in DELIMITERS if sum(mark in line.strip(" ") for line in body) > len(body) / 2]
+    if not present or present[0] in "\t;|":
+        return present[0] if present else "\t"
+    if present == [","] and canonical(first[0]) and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in body):
+        return "\t"  # one channel with decimal commas
+
+    def misfits(mark: str) -> int:
+        found = (cell.strip() for line in body for cell in split(line, mark))
+        return sum(
+            cells.is_text(cell)
+            or cell.endswith(",")
+            or bool(re.search(r"\d +-?\d", cell) and ":" not in cell)
+            for cell in found
+        )
+
+    return min(present, key=misfits)
+
+
+def _layout(head: Sequence[Row], columns: Sequence[int]) -> str:
+    body = [row for row in head if len(row) > columns[-1] / 2 and any(map(cells.is_value, row[:20]))]
+    for column in range(min(3, columns[-1])):
+        down = [name for row in body if len(row) > column and (name := canonical(row[column]))]
+        if len(down) > max(len(body) / 2, 1.5 * len(set(down))):
+            raise ReadError(
+                "The table has one row for each electrode and sample. Save it with one column an electrode."
+            )
+        if len(down) > len(body) / 3:
+            return "rows"
+    across = any(canonical(cell) for row in head[:50] for cell in row[1:50])
+    return (
+        "rows"
+        if not across and len(columns) > len(body) and (len(head) < _HEAD_LINES or len(columns) > 1000)
+        else "columns"
+    )
+
+
+def _sample_rows(table: _Table, heading: Heading) -> Iterator[list[str]]:
+    """Yield the rows that hold a sample, leaving out comments, events, repeated labels and totals."""
+    pairs = zip(heading.columns, heading.labels, strict=True)
+    signals = [
+        c for c, label in pairs if c not in heading.clocks and not TIME_LABEL.match(label)
+    ] or heading.columns
+    first, probe, width = heading.columns[0], signals[0], heading.width
+    for row in table.rows(heading.first_row):
+        if len(row) < width:
+            row += [""] * (width - len(row))
+        if not (_STARTS_A_NUMBER(row[first]) and _STARTS_A_NUMBER(row[probe])):
+            if is_comment(row) or (cells.is_text(row[first]) and not any(row[c].strip() for c in signals[1:])):
+                continue
+            if _is_total(row[first]) or not any(
+                row[c].strip() and not cells.is_text(row[c]) for c in signals
+            ):
+                continue
+        # A stray delimiter shifts the cells into other channels, so the whole row counts as missing.
+        yield [""] * width if len(row) > width and any(map(cells.is_value, row[width:])) else row
+
+
+def _is_total(cell: str) -> bool:
+    return bool(re.match(r"\W*(?:total|sum|mean|average|count)", cell, re.IGNORECASE))
+
+
+def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, bool]:
+    check_channel_count(len(heading.columns))
+    samples = sum(1 for _ in _sample_rows(table, heading))
+
+    def load(rows: Sequence[int], start: int, stop: int) -> Array:
+        data, stream = np.empty((len(rows), stop - start)), islice(_sample_rows(table, heading), start, stop)
+        step, columns = max(_BLOCK_CELLS // heading.width, 1), [heading.columns[row] for row in rows]
+        for at in range(0, stop - start, step):
+            block = list(zip(*islice(stream, step), strict=False))
+            for out, column in zip(data, columns, strict=True):
+                is_clock = column in heading.clocks
+                out[at : at + step] = (
+                    cells.times(block[column]) if is_clock else cells.numbers(block[column], decimal)
+                )
+        for out, column in zip(data, columns, strict=True):
+            if column in heading.clocks:
+                cells.past_midnight(out)
+        return data
+
+    pairs = zip(heading.columns, heading.labels, strict=True)
+    source = Source(
+        format="Text table",
+        labels=tuple("Time (s)" if column in heading.clocks else label for column, label in pairs),
+        units=heading.units,
+        sfreq=stated_rate(heading.preamble),
+        samples=samples,
+        load=load,
+        device="OpenBCI" if "OpenBCI" in heading.preamble else "",
+    )
+    return source, heading.named
+
+
+def _by_row(table: _Table, decimal: str) -> tuple[Source, bool]:
+    found, preamble, total = [], [], 0
+    for row in table.rows():
+        if is_comment(row) or sum(map(cells.is_value, row[:200])) < 3:
+            preamble.append(" ".join(row[:20]))
+            continue
+        found.append(_channel(row, decimal))
+        check_channel_count(len(found))
+        if (total := total + len(row)) > _limits.MAX_VALUES:
+            raise ReadError(
+                "The table is too large to read with channels in rows. Save it with a row a sample."
+            )
+    if not found:
+        raise ReadError(NO_SIGNALS)
+    # Labels may take several cells, and a channel may start with an empty one.
+    start = max(_label_cells(leading) for leading, _ in found)
+    samples = max(len(values) for _, values in found) - start
+    data = np.full((len(found), samples), np.nan)
+    for out, (_, values) in zip(data, found, strict=True):
+        out[: max(len(values) - start, 0)] = values[start:]
+    data = data[:, np.isfinite(data).any(axis=0)]
+    labels = [_label(leading[:start]) or f"Ch{n}" for n, (leading, _) in enumerate(found, start=1)]
+    text = "\n".join(preamble[:_HEAD_LINES])
+    source = Source(
+        format="Text table",
+        labels=tuple(labels),
+        units=tuple(unit_of(label, text) for label in labels),
+        sfreq=stated_rate(text),
+        samples=data.shape[1],
+        load=loader(data),
+    )
+    return source, start > 0
+
+
+def _channel(row: Row, decimal: str) -> tuple[list[str], Array]:
+    leading = tidy(row[:4])
+    if any(cells.time_of_day(cell) is not None for cell in leading):
+        return ["Time (s)", *leading[1:]] if cells.is_text(row[0]) else leading, cells.past_midnight(
+            cells.times(row)
+        )
+    return leading, np.concatenate(
+        [cells.numbers(row[:4], decimal), cells.numbers(row[4:], decimal) if row[4:] else []]
+    )
+
+
+def _label_cells(leading: Row) -> int:
+    return max((at + 1 for at, cell in enumerate(leading) if cells.is_text(cell)), default=0)
+
+
+def _label(leading: Iterable[str]) -> str:
+    words = [cell for cell in leading if cells.is_text(cell)]
+    return " ".join(words)

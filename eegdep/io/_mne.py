@@ -1,0 +1,123 @@
+"""To and from MNE's objects."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.io._assemble import assemble
+from eegdep.io._channels import listed
+from eegdep.io._source import SIMULATION, Source, in_blocks
+from eegdep.io.electrodes import canonical
+from eegdep.io.options import ReadOptions
+from eegdep.io.recording import Annotation, Recording
+
+if TYPE_CHECKING:
+    import mne
+
+
+def to_mne(recording: Recording) -> "mne.io.RawArray":
+    """Return a copy as an MNE `Raw`, in volts, with each gap as MNE's pair of boundary annotations."""
+    import mne
+
+    info = mne.create_info(list(recording.channels), recording.sfreq, "eeg")
+    info["description"] = SIMULATION if recording.simulated else None
+    if recording.device:
+        info["device_info"] = {"type": recording.device}
+    raw = mne.io.RawArray(recording.data * 1e-6, info, verbose="error")
+    if recording.date:
+        raw.set_meas_date(datetime.datetime.combine(recording.date, datetime.time(), datetime.UTC))
+    marks = [(mark.onset_s, mark.duration_s, mark.text) for mark in recording.annotations]
+    marks += [
+        (gap / recording.sfreq, 0, f"{kind} boundary") for gap in recording.gaps for kind in ("BAD", "EDGE")
+    ]
+    if marks:
+        raw.set_annotations(mne.Annotations(*map(list, zip(*marks, strict=True))), emit_warning=False)
+    return raw
+
+
+def from_mne(raw: "mne.io.BaseRaw", options: ReadOptions | None = None) -> Recording:
+    """Return the EEG channels of an MNE `Raw`, by the same rules as for a file."""
+    return assemble(source_of(raw, "MNE", unit="V"), options or ReadOptions())
+
+
+def describe(info: "mne.Info", name: str, unit: str) -> Source:
+    """Return a source with all that `info` says and no samples yet."""
+    labels = tuple(info["ch_names"])
+    kinds = zip(labels, info.get_channel_types(), strict=True)
+    device, person = info["device_info"] or {}, info["subject_info"] or {}
+    bad = [label for label in info["bads"] if canonical(label)]
+    return Source(
+        format=name,
+        labels=labels,
+        units=(unit,) * len(labels),
+        sfreq=float(info["sfreq"]),
+        samples=0,
+        load=lambda rows, start, stop: np.empty((len(rows), 0)),
+        # Some of MNE's readers call an electrode "misc" for its spelling or for lack of a position.
+        not_eeg=frozenset(
+            row
+            for row, (label, kind) in enumerate(kinds)
+            if kind != "eeg" and not (kind == "misc" and canonical(label))
+        ),
+        notes=(f"The file marks {listed(bad)} as bad. To set one aside, use --map LABEL=.",) if bad else (),
+        date=info["meas_date"].date() if info["meas_date"] and info["meas_date"].timestamp() else None,
+        device=" ".join(str(device[key]) for key in ("type", "model") if device.get(key)),
+        simulated=info["description"] == SIMULATION,
+        private=tuple(
+            str(person.get(key) or "") for key in ("first_name", "middle_name", "last_name", "his_id")
+        ),
+    )
+
+
+def source_of(raw: "mne.io.BaseRaw", name: str, *, unit: str = "µV") -> Source:
+    """Return a source that loads from `raw` on demand, in `unit` (V or µV), without its padded pauses."""
+    sfreq, marks = raw.info["sfreq"], raw.annotations
+    stretches = zip(marks.onset - raw.first_time, marks.duration, marks.description, strict=True)
+    annotations = [Annotation(float(onset), float(length), str(text)) for onset, length, text in stretches]
+    # Nihon Kohden's blocks must be fetched one by one, so no request crosses a boundary.
+    joins = sorted({int(mark.onset_s * sfreq + 0.75) for mark in annotations if mark.text == "EDGE boundary"})
+
+    def load(rows: Sequence[int], start: int, stop: int) -> Array:
+        edges = pairwise([start, *(join for join in joins if start < join < stop), stop])
+        parts = [raw.get_data(list(rows), a, b, verbose="error") for a, b in edges]
+        return np.hstack(parts) * (1 if unit == "V" else 1e6)
+
+    source = replace(
+        describe(raw.info, name, unit),
+        samples=int(raw.n_times),
+        load=in_blocks(load, len(raw.ch_names)),
+        annotations=tuple(mark for mark in annotations if mark.text != "BAD_ACQ_SKIP"),
+    )
+    skips = [mark for mark in annotations if mark.text == "BAD_ACQ_SKIP"]
+    return _without(source, skips, sfreq) if skips else source
+
+
+def _without(source: Source, skips: Sequence[Annotation], sfreq: float) -> Source:
+    """Cut out the zeros with which MNE fills a pause."""
+    edges = np.array([(skip.onset_s, skip.onset_s + skip.duration_s) for skip in skips]).ravel()
+    edges = np.maximum.accumulate(np.clip(np.round(edges * sfreq), 0, source.samples)).astype(int)
+    runs = np.concatenate([[0], edges, [source.samples]]).reshape(-1, 2)
+    held = np.concatenate([[0], np.cumsum(runs[:, 1] - runs[:, 0])])
+
+    def load(rows: Sequence[int], start: int, stop: int) -> Array:
+        data = np.empty((len(rows), stop - start))
+        for first, (begin, end) in zip(runs[:, 0], pairwise(held), strict=True):
+            if (a := max(start, begin)) < (b := min(stop, end)):
+                data[:, a - start : b - start] = source.load(rows, first + a - begin, first + b - begin)
+        return data
+
+    def moved(time: float) -> float:
+        return float(np.interp(time * sfreq, runs.ravel(), np.repeat(held, 2)[1:-1])) / sfreq
+
+    marks = [
+        Annotation(onset := moved(m.onset_s), moved(m.onset_s + m.duration_s) - onset, m.text)
+        for m in source.annotations
+    ]
+    return replace(
+        source, samples=int(held[-1]), load=load, gaps=tuple(held[1:-1].tolist()), annotations=tuple(marks)
+    )
