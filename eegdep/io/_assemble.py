@@ -65,7 +65,9 @@ def eeg_channels(source: Source, options: ReadOptions) -> Naming:
     check_channel_count(len(source.labels))
     # A unit that is no voltage marks a channel as something else, unless most electrodes have one.
     odd = {row for row, unit in enumerate(source.units) if unit and microvolts_per(unit) is None}
-    scalp = {row for row, label in enumerate(source.labels) if canonical(label)} or set(range(len(source.units)))
+    scalp = {row for row, label in enumerate(source.labels) if canonical(label)} or set(
+        range(len(source.units))
+    )
     if len(odd & scalp) > len(scalp) / 2:
         odd -= scalp
     naming = name_channels(source.labels, options, not_eeg=source.not_eeg | odd, egi="EGI" in source.format)

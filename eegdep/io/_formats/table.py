@@ -192,7 +192,9 @@ def _sample_rows(table: _Table, heading: Heading) -> Iterator[list[str]]:
         if len(row) < width:
             row += [""] * (width - len(row))
         if not (_STARTS_A_NUMBER(row[first]) and _STARTS_A_NUMBER(row[probe])):
-            if is_comment(row) or (cells.is_text(row[first]) and not any(row[c].strip() for c in signals[1:])):
+            if is_comment(row) or (
+                cells.is_text(row[first]) and not any(row[c].strip() for c in signals[1:])
+            ):
                 continue
             if _is_total(row[first]) or not any(
                 row[c].strip() and not cells.is_text(row[c]) for c in signals

@@ -1,0 +1,146 @@
+"""What the names of files and folders, and the words in a list, say about people, groups and eye states."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from eegdep._types import Eyes, Group
+from eegdep.io._locate import fold
+
+_GROUP_WORDS: dict[Group, str] = {
+    "control": r"(?:healthy ?|normal ?)?controls?|healthy|normals?|hcs?|nc|ctr?l|(?:non|not) ?(?:depressed|mdd)",
+    "depressed": r"depressed|depressive|depression|mdd|dep|major depressi(?:on|ve disorder)",
+}
+# These say which group is meant only where a group is expected.
+_GROUP_VALUES: dict[Group, str] = {
+    "control": r"h|c|con|cn|hv|0|no|false|no depression|kontrolle|gesund",
+    "depressed": r"d|patients?|cases?|1|yes|true|depressiv",
+}
+_HUSM = re.compile(r"(?:\d+[_ ]+)?(H|MDD)[_ ]*S[_ ]*0*(\d+)[_ ]+(EC|EO|TASK)(?![a-z]).*", re.IGNORECASE)
+_EYES = re.compile(
+    r"(?<![a-z])(?:rest(?:ing)?)?(?:e(?=[co])|(?:eyes? ?)?(?=clos|open))(c(?:losed?)?|o(?:pen(?:ed)?)?)"
+    r"(?:rest)?(?![a-z])"
+)
+_OCCASION = re.compile(
+    r"(?<![a-z\d])(?:19|20)\d\d ?(?:0\d|1[0-2]) ?[0-3]\d(?: ?\d\d ?\d\d(?: ?\d\d)?)?(?!\d)"
+    r"|(?<![a-z])(?:ses|sess|session|run|visit|day|week|part|block|trial|take|wave|exp|rec|recording|tp) ?\d+"
+    r"|(?<=\d) ?[rtv]\d{1,2}(?!\d)|(?<= )[tv]\d(?!\d)|(?<![a-z])(?:task|acq|ses|desc) [a-z]+"
+    r"|(?<![a-z])(?:pre|post|before|after|baseline|follow ?up|re ?test|rest|resting|state|eeg|raw|epo|copy|data"
+    r"|clean(?:ed)?|filt(?:ered)?|export(?:ed)?|recordings?|edf|fif|csv)(?![a-z])"
+)
+_SUBJECT = re.compile(r"(?<![a-z])(?:sub|subj|subject|participant|patient|proband) ?\d+")
+_BIDS_SUBJECT = re.compile(r"(?<![a-z])sub-[a-z\d]+")
+_COLLECTION = re.compile(
+    r"(?:site|lab|batch|cent(?:re|er)|clinic|study|cohort)\b.*|(?:site|lab|batch)\d+|(?:19|20)\d\d|(?:fe)?males?"
+)
+
+
+def words(text: str) -> str:
+    """Return `text` folded, with single spaces for separators and between camel-cased words."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    return " ".join(re.findall(r"[^\W_]+", fold(spaced)))
+
+
+def group_of(value: str) -> Group | None:
+    """Return the group that a folder's name or a cell means."""
+    text = re.sub(
+        r"^(?:group|the) | (?:group|subjects?|participants?)$", "", words(re.sub(r"\.0+$", "", value))
+    )
+    for group, pattern in _GROUP_WORDS.items():
+        if re.fullmatch(rf"(?:{pattern})(?: patients?| (?:{pattern}))?|{_GROUP_VALUES[group]}", text):
+            return None if value.startswith("-") else group
+    return None
+
+
+def group_in(name: str) -> Group | None:
+    """Return the one group that a word within a file's name stands for."""
+    control = rf"(?<![a-z])(?:{_GROUP_WORDS['control']})(?![a-z])"
+    rest, is_control = re.subn(control, "", words(name))
+    is_depressed = re.search(rf"(?<![a-z])(?:{_GROUP_WORDS['depressed']})(?![a-z])", rest)
+    return None if bool(is_control) == bool(is_depressed) else "control" if is_control else "depressed"
+
+
+def eyes_in(name: str) -> Eyes | None:
+    """Return the one eye state that a path or a cell mentions."""
+    states = {match[0] for match in _EYES.findall(words(name))}
+    return "closed" if states == {"c"} else "open" if states == {"o"} else None
+
+
+def husm_name(path: PurePath) -> tuple[str, Group, str] | None:
+    """Return the person, the group and `EC`, `EO` or `TASK` for a name such as `MDD S2  EC.edf`."""
+    if match := _HUSM.fullmatch(path.name):
+        letters = match[1].upper()
+        return f"{letters} S{match[2]}", "control" if letters == "H" else "depressed", match[3].upper()
+    return None
+
+
+def bids_subject(path: PurePath) -> str | None:
+    """Return the `sub-…` label in a path, folded."""
+    match = _BIDS_SUBJECT.search(fold(path.as_posix()))
+    return match[0] if match else None
+
+
+def people_of(paths: Sequence[PurePath]) -> list[str]:
+    """Return an id for each recording of one group, the same wherever the names show the same person.
+
+    In doubt two recordings are given to one person: that costs a little power, whereas splitting a person
+    in two lets them into both training and test data.
+    """
+    folders = [_person_folder(path) for path in paths]
+    by_folder = len(set(folders) - {""}) > 1
+    cores = []
+    for path, folder in zip(paths, folders, strict=True):
+        name = words(path.stem)
+        stated = _SUBJECT.search(name)
+        core = bids_subject(path) or (stated and stated[0]) or (folder if by_folder else "") or _core(name)
+        cores.append(core or folder or _without_eyes(name) or name)
+    ids = _without_repeat_numbers(_without_tails(cores))
+    spelling: dict[str, str] = {}
+    return [spelling.setdefault(re.sub(r" |(?<!\d)0+(?=\d)", "", found), found) for found in ids]
+
+
+def _without_eyes(text: str) -> str:
+    return " ".join(_EYES.sub(" ", text).split())
+
+
+def _core(name: str) -> str:
+    """Take out of a name what describes the occasion and not the person."""
+    return " ".join(_OCCASION.sub(" ", _without_eyes(words(name))).split())
+
+
+def _person_folder(path: PurePath) -> str:
+    cores = (_core(part) for part in reversed(path.parent.parts))
+    return next((core for core in cores if core and not _COLLECTION.fullmatch(core)), "")
+
+
+def _without_tails(cores: Sequence[str]) -> list[str]:
+    """Cut `s01 a` and `s01 2` to `s01`, unless the first number is too coarse to be a person's."""
+    heads = [
+        match[0] if (match := re.match(r"(?!sub-|site|lab|batch)\D*\d+", core)) else core for core in cores
+    ]
+    tails = defaultdict(set)
+    for head, core in zip(heads, cores, strict=True):
+        tails[head].add(core)
+    most = max(map(len, tails.values()), default=0)
+    few = (
+        most <= max(4, len(tails)) if len(tails) > 1 else bool(most <= 4 and re.match(r"[sp] ?\d", heads[0]))
+    )
+    return heads if few else list(cores)
+
+
+def _without_repeat_numbers(cores: Sequence[str]) -> list[str]:
+    """Cut `anna 1`, `anna 2` and `bob 1` to two people, but leave `control 1` to `control 20` alone."""
+    matches = [re.fullmatch(r"(\D{3,}?) ?[sr]?0?(\d)(?!\d)", core) for core in cores]
+    bases = [
+        match[1] if match and not _is_generic(match[1]) else core
+        for match, core in zip(matches, cores, strict=True)
+    ]
+    names = {base for base in bases if not re.search(r"\d", base)}
+    highest = max((int(match[2]) for match in matches if match), default=0)
+    return bases if len(names) > 1 and highest <= max(3, len(names)) else list(cores)
+
+
+def _is_generic(word: str) -> bool:
+    generic = r"sub-?|subj|subject|participant|proband|person|file|(?:fe)?male"
+    return bool(group_of(word) or re.fullmatch(generic, word))
