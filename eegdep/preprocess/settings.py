@@ -48,4 +48,3 @@ class Epochs:
     channels: tuple[str, ...]
     onsets_s: Array
     rejected_onsets_s: Array
-    notes: tuple[str, ...] = ()

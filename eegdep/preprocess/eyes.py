@@ -1,0 +1,45 @@
+"""Blinks, and a guess at whether the eyes were open."""
+
+import numpy as np
+from scipy import signal
+
+from eegdep._types import Array, Eyes
+from eegdep.io.derive import can_derive, derive
+from eegdep.io.recording import Recording
+
+_POSTERIOR = ("O1", "O2", "P3", "Pz", "P4", "P7", "P8")
+
+
+def find_blinks(filtered: Recording, amplitude_uv: float) -> Array | None:
+    """Return the times in s of brief peaks above both eyes, or None without electrodes there."""
+    pairs = [
+        next((pair for pair in choices if can_derive(filtered.channels, pair)), None)
+        for choices in (("Fp1-P3", "Fp1-T7"), ("Fp2-P4", "Fp2-T8"))
+    ]
+    if None in pairs:
+        return None
+    sos = signal.butter(2, 5.0, fs=filtered.sfreq, output="sos")
+    both = signal.sosfiltfilt(sos, derive(filtered, [pair for pair in pairs if pair])).min(axis=0)
+    peaks, _ = signal.find_peaks(
+        both, height=3.5 * amplitude_uv, distance=0.4 * filtered.sfreq, width=(0, 0.5 * filtered.sfreq)
+    )
+    return peaks / filtered.sfreq
+
+
+def posterior_alpha_db(channels: tuple[str, ...], freqs: Array, psd: Array) -> float | None:
+    """Return how far the alpha peak at the back of the head stands above its flanks."""
+    rows = [channels.index(name) for name in _POSTERIOR if name in channels]
+    if not rows:
+        return None
+    spectrum = np.convolve(psd[rows].mean(axis=0), np.ones(3) / 3, mode="same") + 1e-12
+    flanks = ((freqs >= 3) & (freqs < 7.5)) | ((freqs >= 14) & (freqs < 20))
+    return float(10 * np.log10(spectrum[(freqs >= 8) & (freqs < 13)].max() / np.median(spectrum[flanks])))
+
+
+def estimate_eyes(blinks_per_minute: float | None, alpha_db: float | None) -> Eyes | None:
+    """Frequent blinks mean open eyes; clear alpha with few blinks means closed. Otherwise say nothing."""
+    if blinks_per_minute is not None and blinks_per_minute >= 5:
+        return "open"
+    if alpha_db is not None and alpha_db >= 6 and (blinks_per_minute or 0) < 2:
+        return "closed"
+    return None

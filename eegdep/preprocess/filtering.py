@@ -1,0 +1,80 @@
+"""Resampling and filtering, never across a pause."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+from scipy import signal
+
+from eegdep._types import Array
+from eegdep.errors import OptionError
+from eegdep.io.recording import Recording
+
+MAINS_HZ = (50.0, 60.0)
+_MAINS_PROMINENCE = 4.0
+
+
+def resample(recording: Recording, sfreq: float) -> Recording:
+    """Return the recording at another rate, by polyphase filtering."""
+    ratio = Fraction(sfreq / recording.sfreq).limit_denominator(2000)
+    if ratio == 1:
+        return recording
+    runs = [
+        signal.resample_poly(
+            recording.data[:, run], ratio.numerator, ratio.denominator, axis=1, padtype="mean"
+        )
+        for run in recording.runs
+    ]
+    gaps = tuple(accumulate(run.shape[1] for run in runs[:-1]))
+    return replace(recording, data=np.hstack(runs), sfreq=sfreq, gaps=gaps)
+
+
+def band_pass(
+    recording: Recording, band_hz: tuple[float, float], *, notch_hz: float | None = None
+) -> Recording:
+    """Filter forwards and backwards with a fourth-order Butterworth, and notch where asked."""
+    low, high = band_hz
+    nyquist = recording.sfreq / 2
+    if not 0 < low < min(high, nyquist):
+        raise OptionError(
+            f"A band of {low:g} to {high:g} Hz is empty. Put its lower edge below its upper one."
+        )
+    edges, kind = ((low, high), "bandpass") if high < nyquist else (low, "highpass")
+    sos = signal.butter(4, edges, kind, fs=recording.sfreq, output="sos")
+    if notch_hz is not None and notch_hz < nyquist:
+        sos = np.vstack([sos, signal.tf2sos(*signal.iirnotch(notch_hz, 25.0, fs=recording.sfreq))])
+    data = np.empty_like(recording.data)
+    for run in recording.runs:
+        padding = min(round(2 * recording.sfreq / low), run.stop - run.start - 1)
+        for row, channel in zip(data, recording.data, strict=True):
+            row[run] = signal.sosfiltfilt(sos, channel[run], padtype="even", padlen=padding)
+    return replace(recording, data=data)
+
+
+def cut(recording: Recording, length_s: float) -> tuple[Array, Array]:
+    """Return stretches of shape (stretches, channels, samples) that span no pause, and their onsets in s."""
+    length = round(length_s * recording.sfreq)
+    starts = [start for run in recording.runs for start in range(run.start, run.stop - length + 1, length)]
+    stretches = np.empty((len(starts), len(recording.channels), length))
+    for stretch, start in zip(stretches, starts, strict=True):
+        stretch[:] = recording.data[:, start : start + length]
+    return stretches, np.array(starts) / recording.sfreq
+
+
+def measure_mains(recording: Recording) -> tuple[float | None, float]:
+    """Return the mains frequency and its RMS in µV in the median channel, or (None, 0) where none shows."""
+    length = round(recording.sfreq)
+    if not 8 <= length <= recording.data.shape[1]:
+        return None, 0.0
+    starts = np.unique(np.linspace(0, recording.data.shape[1] - length, 24).astype(int))
+    windows = np.stack([recording.data[:, start : start + length] for start in starts])
+    freqs, psd = signal.periodogram(windows, recording.sfreq, window="hann")
+    psd = np.median(psd, axis=(0, 1))
+    peaks = {}
+    for mains in (hz for hz in MAINS_HZ if hz + 2 < freqs[-1]):
+        distance = np.abs(freqs - mains)
+        floor = np.median(psd[(distance > 1.5) & (distance < 4.5)])
+        if psd[distance < 0.75].max() > _MAINS_PROMINENCE * floor:
+            peaks[mains] = float(np.sqrt(psd[distance < 1.5].sum() * freqs[1]))
+    return max(peaks.items(), key=lambda peak: peak[1], default=(None, 0.0))

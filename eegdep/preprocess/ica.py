@@ -1,0 +1,102 @@
+"""Removing eye movements with independent component analysis, without an EOG channel."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import MissingChannelsError, SignalError
+from eegdep.io.derive import derive
+from eegdep.io.recording import Recording
+from eegdep.preprocess.artefacts import marked_bad
+from eegdep.preprocess.filtering import band_pass, cut, resample
+from eegdep.preprocess.montage import NEAR_EYES, electrodes_of, mne_info, pick
+
+_FIT_HZ = 64.0
+_LONGEST_FIT_S = 600
+_MOST_COMPONENTS = 20
+_LEAST_CORRELATION = 0.6
+_LEAST_SLOW_SHARE = 0.5
+_PICARD = {"method": "picard", "fit_params": {"ortho": True, "extended": True, "tol": 1e-4}}
+
+
+@dataclass(frozen=True, eq=False)
+class EyeComponents:
+    """The components that follow the eyes: `maps` is (electrodes, components) and `filters` its transpose's shape."""
+
+    electrodes: tuple[str, ...]
+    maps: Array
+    filters: Array
+
+    def remove(self, recording: Recording) -> Recording:
+        """Return the recording without them."""
+        data = recording.data.copy()
+        rows = [recording.channels.index(name) for name in self.electrodes]
+        data[rows] -= self.maps @ (self.filters @ data[rows])
+        note = f"ICA removed {len(self.filters)} eye component(s)."
+        return replace(recording, data=data, notes=(*recording.notes, note))
+
+
+_fitted: WeakKeyDictionary[Recording, EyeComponents] = WeakKeyDictionary()
+
+
+def find_eye_components(recording: Recording) -> EyeComponents:
+    """Fit MNE's ICA with Picard and return its eye components. The fit is kept while the recording lives."""
+    if recording not in _fitted:
+        electrodes = electrodes_of(recording)
+        if len(electrodes) < 8 or not {"Fp1", "Fp2"} <= set(electrodes):
+            raise MissingChannelsError(
+                "ICA needs eight or more named electrodes, Fp1 and Fp2 among them. Go on without ICA."
+            )
+        _fitted[recording] = decompose(training_signal(pick(recording, electrodes), _FIT_HZ), **_PICARD)
+    return _fitted[recording]
+
+
+def training_signal(recording: Recording, sfreq: float) -> Recording:
+    """Return the 1 to 30 Hz signal that ICA is fitted on, without the stretches marked bad."""
+    seconds, onsets = cut(band_pass(resample(recording, sfreq), (1.0, 30.0)), 1.0)
+    seconds = seconds[~marked_bad(recording, onsets, 1.0)][:_LONGEST_FIT_S]
+    if len(seconds) < 10 or not seconds.any():
+        raise SignalError("ICA needs at least 10 s of clean signal. Use a longer recording.")
+    return Recording(data=np.hstack(list(seconds)), sfreq=sfreq, channels=recording.channels)
+
+
+def decompose(training: Recording, **algorithm: Any) -> EyeComponents:
+    """Run ICA with MNE's arguments `algorithm`, and keep the components that follow the eyes."""
+    import mne
+
+    variances = np.linalg.eigvalsh(np.cov(training.data))
+    rank = min(int((variances > 1e-6 * variances[-1]).sum()), _MOST_COMPONENTS)
+    if rank < 2:
+        raise SignalError(
+            "All channels carry the same signal, so ICA cannot separate it. Check the electrodes."
+        )
+    raw = mne.io.RawArray(training.data * 1e-6, mne_info(training.channels, training.sfreq), verbose="error")
+    ica = mne.preprocessing.ICA(rank, random_state=0, max_iter=200, verbose="error", **algorithm)
+    with warnings.catch_warnings():
+        # Near-Gaussian background components never settle; the eye components do so within a few steps.
+        warnings.filterwarnings("ignore", message=".*did not converge")
+        ica.fit(raw, verbose="error")
+    maps = ica.get_components()
+    filters = ica.unmixing_matrix_ @ ica.pca_components_[:rank]
+    eyes = _follow_the_eyes(training, maps, filters @ training.data)
+    return EyeComponents(training.channels, maps[:, eyes], filters[eyes])
+
+
+def _follow_the_eyes(training: Recording, maps: Array, sources: Array) -> Array:
+    """Flag components that peak beside the eyes, are slow, and follow a stand-in for the EOG."""
+    names = training.channels
+    stand_ins = [derive(training, ["Fp1", "Fp2"]).mean(axis=0) - np.median(training.data, axis=0)]
+    if {"F7", "F8"} <= set(names):
+        stand_ins.append(derive(training, ["F7-F8"])[0])
+    labels = tuple(map(str, range(len(sources) + len(stand_ins))))
+    both = Recording(data=np.vstack([sources, *stand_ins]), sfreq=training.sfreq, channels=labels)
+    slow = band_pass(both, (0.5, 7.0)).data
+    correlation = np.abs(np.corrcoef(slow)[: len(sources), len(sources) :]).max(axis=1)
+    slow_share = slow[: len(sources)].var(axis=1) / sources.var(axis=1)
+    peaks = np.abs(maps - np.median(maps, axis=0)).argmax(axis=0)
+    frontal = np.isin(np.array(names)[peaks], NEAR_EYES)
+    return frontal & (correlation > _LEAST_CORRELATION) & (slow_share > _LEAST_SLOW_SHARE)

@@ -1,0 +1,58 @@
+"""From a recording to clean epochs."""
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import SignalError
+from eegdep.io.derive import derive
+from eegdep.io.recording import Recording
+from eegdep.preprocess.artefacts import FLAT_UV, marked_bad, outlying_epochs
+from eegdep.preprocess.filtering import band_pass, cut, measure_mains, resample
+from eegdep.preprocess.ica import find_eye_components
+from eegdep.preprocess.montage import average_reference, pick
+from eegdep.preprocess.settings import Epochs, Preprocessing
+
+
+def prepare(recording: Recording, settings: Preprocessing) -> Epochs:
+    """Run the steps of `settings` and return the epochs that are left."""
+    channels = settings.channels or recording.channels
+    if recording.duration_s < settings.epoch_s:
+        raise SignalError(
+            f"The recording lasts {recording.duration_s:.1f} s, less than one epoch of {settings.epoch_s:.3g} s. "
+            "Record a minute or more."
+        )
+    if settings.ica:
+        derive(recording, channels)  # names missing electrodes before the slow fit
+        recording = find_eye_components(recording).remove(recording)
+    recording = pick(recording, channels)
+    mains_hz, _ = measure_mains(recording)
+    filtered = band_pass(resample(recording, settings.sfreq), settings.band_hz, notch_hz=mains_hz)
+    if settings.reference == "average":
+        filtered = average_reference(filtered)
+    data, onsets = cut(filtered, settings.epoch_s)
+    keep = ~marked_bad(filtered, onsets, settings.epoch_s) & (data.std(axis=-1).max(axis=1) > FLAT_UV)
+    if settings.reject_uv is not None:
+        keep &= np.abs(data - data.mean(axis=-1, keepdims=True)).max(axis=(1, 2)) <= settings.reject_uv
+    if settings.reject_z is not None and keep.any():
+        keep[keep] = ~outlying_epochs(data[keep], settings.reject_z)
+    if not keep.any():
+        raise SignalError(
+            f"No stretch of {settings.epoch_s:.3g} s is free of artefacts, pauses and flat signal. "
+            "Check the electrodes and the unit, and record again."
+        )
+    return Epochs(
+        data=_scale(data[keep], settings.scale),
+        sfreq=settings.sfreq,
+        channels=filtered.channels,
+        onsets_s=onsets[keep],
+        rejected_onsets_s=onsets[~keep],
+    )
+
+
+def _scale(data: Array, scale: str) -> Array:
+    if scale == "minmax":
+        data = data - data.min(axis=(0, 2), keepdims=True)
+        return data / np.maximum(data.max(axis=(0, 2), keepdims=True), FLAT_UV)
+    if scale == "rms":
+        return data / np.maximum(np.sqrt(np.mean(data**2, axis=(0, 2), keepdims=True)), FLAT_UV)
+    return data

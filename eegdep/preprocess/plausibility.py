@@ -1,0 +1,43 @@
+"""Telling scalp EEG from noise, test tones and an amplifier with nothing on it."""
+
+import numpy as np
+
+from eegdep._types import Array
+
+_AMPLITUDE_UV = (0.5, 200.0)
+_MOST_MAINS = 30.0
+
+
+def not_eeg_because(
+    *, freqs: Array, spectrum: Array, amplitude_uv: float, mains_uv: float, likeness: float | None
+) -> str | None:
+    """Return why a signal cannot be resting EEG and what to do, or None if it can be.
+
+    `spectrum` is the median over time and channels, and `likeness` the typical correlation of a channel with
+    its closest match (None where there are too few channels to say).
+    """
+    if not _AMPLITUDE_UV[0] <= amplitude_uv <= _AMPLITUDE_UV[1]:
+        return (
+            f"The signal's typical size is {amplitude_uv:.3g} µV, where scalp EEG has about 5 to 50 µV. "
+            "Check that the cap was connected, and the file's unit."
+        )
+    if mains_uv > _MOST_MAINS * amplitude_uv:
+        return (
+            f"Mains hum ({mains_uv:.0f} µV) swamps the signal, as when no cap is connected. "
+            "Check the cap, the ground and the reference electrode, and record again."
+        )
+    power = np.sort(spectrum[(freqs >= 2) & (freqs < 30)])
+    if np.median(power) < 1e-4 * power[-1]:
+        return "The signal is made of pure tones, like a calibration signal. Export the stretch with the EEG."
+    slow, fast = (np.median(spectrum[(freqs >= low) & (freqs < high)]) for low, high in ((2, 13), (20, 30)))
+    if slow < 1.25 * fast:
+        return (
+            "The spectrum does not fall with frequency as EEG does: this is noise or muscle activity. "
+            "Check the electrodes, ask the person to relax jaw and forehead, and record again."
+        )
+    if likeness is not None and likeness < 0.25:
+        return (
+            "The channels have nothing in common, while electrodes on one head share much of their signal. "
+            "Check that the cap was on and that this is an EEG file."
+        )
+    return None
