@@ -1,6 +1,7 @@
 """The features of one recording."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,12 +14,40 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FeatureTable:
-    """Named feature values of shape (epochs, channels, features). NaN stands for "none", as in no peak."""
+    """Named feature values of shape (epochs, channels, features). NaN stands for "none", as in no peak.
+
+    A feature that belongs to a band is named `band:measure`.
+    """
 
     values: Array
     channels: tuple[str, ...]
     features: tuple[str, ...]
     onsets_s: Array
+
+    def select(
+        self, *, channels: Sequence[str] | None = None, features: Sequence[str] | None = None
+    ) -> "FeatureTable":
+        """Return the table of these channels and features, in this order."""
+        table = self
+        if channels is not None:
+            rows = [self.channels.index(name) for name in channels]
+            table = replace(table, values=table.values[:, rows], channels=tuple(channels))
+        if features is not None:
+            columns = [self.features.index(name) for name in features]
+            table = replace(table, values=table.values[:, :, columns], features=tuple(features))
+        return table
+
+    def take(self, epochs: Array | slice) -> "FeatureTable":
+        """Return the table of some epochs."""
+        return replace(self, values=self.values[epochs], onsets_s=self.onsets_s[epochs])
+
+    def typical(self) -> Array:
+        """Return the median over epochs as (channels, features); NaN where most epochs have none."""
+        missing = np.isnan(self.values)
+        if not missing.any():
+            return np.median(self.values, axis=0)
+        mostly = missing.mean(axis=0) > 0.5
+        return np.where(mostly, np.nan, np.nanmedian(np.where(mostly, 0.0, self.values), axis=0))
 
     def to_frame(self) -> "pd.DataFrame":
         """Return one row an epoch and channel."""

@@ -40,8 +40,8 @@ class PaperProtocol:
     Attributes
     ----------
     unit
-        What the split treats as independent: every row of every recording, or the first recording of each
-        person, which must then give one row.
+        What the split treats as independent: every row of every recording, or one recording of each person
+        (eyes closed where there is a choice). That must give one row, and longer rows are cut to the shortest.
     split
         `holdout` is a 70/30 split, drawn `folds` times.
     selector
@@ -66,18 +66,21 @@ class Recipe:
     ----------
     extract
         A module-level function or a `functools.partial` of one: its name and arguments key the cache.
-    per_channel
-        Learning from a table cut down to one channel, for accuracy topomaps.
+    per_channel, channel_classifier
+        Learning from a table cut down to one channel, for accuracy topomaps, and its classifier's name.
     channel_map
         The preprocessing whose channels the topomap shows, where that is not `preprocessing`.
     eyes
         The eye state that the method uses; None pools both.
+    folds, repeats
+        The size of the person protocol, unless the caller gives another.
     """
 
     preprocessing: Preprocessing
     extract: Callable[[Epochs], FeatureTable]
     learning: Learning
     per_channel: Learning
+    channel_classifier: str = "Logistic regression"
     channel_map: Preprocessing | None = None
     paper: PaperProtocol | None = None
     eyes: Eyes | None = None

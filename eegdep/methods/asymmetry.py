@@ -1,0 +1,110 @@
+"""Left-right asymmetry of eight electrode pairs."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.features.asymmetry import MEASURES, PAIRS, REGIONS, asymmetry, channel_measures
+from eegdep.features.spectral import welch_psd
+from eegdep.features.table import FeatureTable
+from eegdep.methods._parts import eyes_of, standardised, whole_recording
+from eegdep.methods.recipe import Learning, Method, Options, PaperProtocol, Publication, Recipe
+from eegdep.preprocess.settings import Epochs, Preprocessing
+
+PAIR_NAMES = tuple("/".join(pair) for pair in PAIRS)
+PAPER_MEASURES = tuple(measure for measure in MEASURES if measure != "alpha-absolute")
+POWER_BASELINES = ("theta-power", "alpha-power", "beta-power")
+PREPROCESSING = Preprocessing(
+    channels=tuple(name for pair in PAIRS for name in pair),
+    band_hz=(0.1, 50.0),
+    ica=True,
+    epoch_s=8.0,
+    reject_uv=None,
+    reject_z=3.0,
+)
+
+
+def extract(epochs: Epochs) -> FeatureTable:
+    """Return each pair's asymmetry in every measure, and its mean power in µV² for the baselines."""
+    measures = channel_measures(*welch_psd(epochs.data, epochs.sfreq))
+    left, right = measures[:, 0::2], measures[:, 1::2]
+    absolute = [MEASURES.index(name.replace("power", "absolute")) for name in POWER_BASELINES]
+    return FeatureTable(
+        values=np.concatenate([asymmetry(left, right), (left + right)[..., absolute] / 2], axis=-1),
+        channels=PAIR_NAMES,
+        features=(*MEASURES, *POWER_BASELINES),
+        onsets_s=epochs.onsets_s,
+    )
+
+
+def pairs_of(region: str) -> tuple[str, ...]:
+    """Return the names of a region's pairs, or of `all`."""
+    return PAIR_NAMES if region == "all" else tuple(PAIR_NAMES[index] for index in REGIONS[region])
+
+
+def _rows(table: FeatureTable, *, pairs: tuple[str, ...] | None, measures: tuple[str, ...]) -> Array:
+    row = whole_recording(table.select(channels=pairs, features=measures))
+    return np.log(np.maximum(row, 1e-12)) if measures[0] in POWER_BASELINES else row
+
+
+def _selector() -> Any:
+    from eegdep.learn.selectors import MannWhitneySelector
+
+    return MannWhitneySelector()
+
+
+def _learner(seed: int, *, classifier: str, select: bool) -> Any:
+    from eegdep.learn.presets import PresetClassifier, asymmetry_classifier
+    from eegdep.learn.tuning import GroupTunedClassifier
+
+    if classifier == "svm":  # the paper names both kernels, and its 5-fold validation picks one
+        kernels = {"name": ["medium-gaussian-svm", "quadratic-svm"]}
+        final = GroupTunedClassifier(PresetClassifier(random_state=seed), kernels, cv=5, random_state=seed)
+    else:
+        final = asymmetry_classifier(classifier, seed)
+    return standardised(*([_selector()] if select else []), final)
+
+
+def _recipe(options: Options) -> Recipe:
+    select = options["measure"] == "significant"
+    measures = PAPER_MEASURES if options["measure"] in ("significant", "all") else (options["measure"],)
+    rows = partial(_rows, pairs=pairs_of(options["region"]), measures=measures)
+    learner = partial(_learner, classifier=options["classifier"], select=False)
+    return Recipe(
+        preprocessing=PREPROCESSING,
+        extract=extract,
+        learning=Learning(rows=rows, learner=partial(learner, select=select)),
+        per_channel=Learning(rows=partial(_rows, pairs=None, measures=measures), learner=learner),
+        channel_classifier=options["classifier"],
+        paper=PaperProtocol(
+            learning=Learning(rows=rows, learner=learner),
+            unit="person",
+            split="holdout",
+            folds=20,
+            selector=(lambda seed: standardised(_selector())) if select else None,
+            leak="Features were chosen on everybody, the test people included." if select else None,
+        ),
+        eyes=eyes_of(options),
+    )
+
+
+METHOD = Method(
+    id="asymmetry",
+    title="Interhemispheric asymmetry",
+    summary="(left − right)/(left + right) of theta and beta power, their ratios and the alpha peak in eight "
+    "electrode pairs, with an SVM, logistic regression or an MLP.",
+    build=_recipe,
+    choices={
+        "measure": ("significant", "all", *MEASURES, *POWER_BASELINES),
+        "region": ("all", *REGIONS),
+        "classifier": ("svm", "svm-gaussian", "svm-quadratic", "logistic", "mlp"),
+        "eyes": ("open", "closed", "both"),
+    },
+    publication=Publication(
+        citation="Torabi Nikjeh, Dehghani, Asayesh and Akhtari Khosroshahi",
+        accuracy=0.771,
+        setting="its best significant feature (occipital beta), eyes open, SVM",
+    ),
+)

@@ -1,0 +1,115 @@
+"""Twelve features of five wavelet sub-bands, in every channel."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.features.table import FeatureTable
+from eegdep.features.wavelet import SUB_BANDS, WAVELET_FEATURES, WAVELETS, wavelet_features
+from eegdep.learn.presets import CLASSIFIERS, classifier
+from eegdep.methods._parts import eyes_of, standardised, table_of, whole_recording
+from eegdep.methods.recipe import Learning, Method, Options, PaperProtocol, Publication, Recipe
+from eegdep.preprocess.settings import Epochs, Preprocessing
+
+PREPROCESSING = Preprocessing(band_hz=(2.0, 50.0), epoch_s=5.0, reject_uv=None, scale="rms")
+FEATURES = tuple(f"{band}:{feature}" for band in SUB_BANDS for feature in WAVELET_FEATURES)
+NETWORKS = {
+    "cnn-rmsprop": "1-D CNN, RMSprop",
+    "cnn-adam": "1-D CNN, Adam",
+    "cnn-sgdm": "1-D CNN, SGD with momentum",
+}
+SEARCH_SEGMENTS = 6
+_SELECTIONS: dict[str, dict[str, Any]] = {
+    **{f"{percent:g}%": {"share": percent / 100} for percent in (10, 5, 2.5, 1)},
+    **{str(count): {"count": count} for count in (5, 10, 1000)},
+    "mean": {},
+}
+
+
+def extract(epochs: Epochs, *, wavelet: str) -> FeatureTable:
+    """Return the 60 features of every segment and channel."""
+    return table_of(epochs, wavelet_features(epochs.data, epochs.sfreq, wavelet), FEATURES)
+
+
+def extract_with_every_wavelet(epochs: Epochs) -> FeatureTable:
+    """Return the features under all 52 wavelets, for `SEARCH_SEGMENTS` segments spread over the recording."""
+    some = np.linspace(0, len(epochs.data) - 1, SEARCH_SEGMENTS).round().astype(int)
+    epochs = replace(epochs, data=epochs.data[some], onsets_s=epochs.onsets_s[some])
+    values = np.stack([wavelet_features(epochs.data, epochs.sfreq, name) for name in WAVELETS], axis=2)
+    return table_of(epochs, values.astype(np.float32), [f"{f}:{name}" for name in WAVELETS for f in FEATURES])
+
+
+def _by_wavelet(values: Array) -> Array:
+    """Return one row in which each wavelet's columns form a block."""
+    return values.reshape(-1, values.shape[-1] // len(FEATURES), len(FEATURES)).swapaxes(0, 1).reshape(1, -1)
+
+
+def _aggregated(table: FeatureTable) -> Array:
+    return _by_wavelet(whole_recording(table).reshape(table.values.shape[1:]))
+
+
+def _side_by_side(table: FeatureTable) -> Array:
+    return _by_wavelet(table.values)
+
+
+def _selectors(options: Options) -> list[Any]:
+    from eegdep.learn.selectors import FScoreSelector
+    from eegdep.learn.xroc import WaveletSelector
+
+    choice = [WaveletSelector(len(WAVELETS))] if options["wavelet"] == "x-roc" else []
+    return [*choice, FScoreSelector(**_SELECTIONS[options["selection"]])]
+
+
+def _learner(seed: int, *, options: Options, select: bool) -> Any:
+    name = options["classifier"]
+    if name in NETWORKS:
+        from eegdep.learn.networks import Conv1DClassifier
+
+        final: Any = Conv1DClassifier(optimizer=name.removeprefix("cnn-"), random_state=seed)
+    else:
+        final = classifier(name, seed)
+    return standardised(*(_selectors(options) if select else []), final)
+
+
+def _recipe(options: Options) -> Recipe:
+    search = options["wavelet"] == "x-roc"
+    learning = Learning(rows=_aggregated, learner=partial(_learner, options=options, select=True))
+    return Recipe(
+        preprocessing=PREPROCESSING,
+        extract=extract_with_every_wavelet if search else partial(extract, wavelet=options["wavelet"]),
+        learning=learning,
+        per_channel=learning,
+        channel_classifier={**CLASSIFIERS, **NETWORKS}[options["classifier"]],
+        paper=PaperProtocol(
+            learning=Learning(rows=_side_by_side, learner=partial(_learner, options=options, select=False)),
+            unit="person",
+            split="leave-one-out",
+            selector=lambda seed: standardised(*_selectors(options)),
+            leak="Features were chosen on everybody, the test people included.",
+        ),
+        eyes=eyes_of(options),
+        repeats=3,
+    )
+
+
+METHOD = Method(
+    id="wavelet",
+    title="Wavelet features",
+    summary="Twelve linear and nonlinear features of five wavelet sub-bands in each channel, chosen by F-score, "
+    "with one of 25 classifiers or a 1-D CNN.",
+    build=_recipe,
+    choices={
+        "classifier": tuple(dict.fromkeys(["linear-discriminant", *CLASSIFIERS, *NETWORKS])),
+        "wavelet": tuple(dict.fromkeys(["rbio3.1", "x-roc", *WAVELETS])),
+        "selection": tuple(_SELECTIONS),
+        "eyes": ("both", "closed", "open"),
+    },
+    publication=Publication(
+        citation="Oliveira 2022, MSc thesis, Universidade Católica Portuguesa",
+        accuracy=0.948,
+        setting="linear discriminant, mean over channels",
+    ),
+)
