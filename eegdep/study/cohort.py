@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eegdep._types import Eyes, Group
+from eegdep.io.options import ReadOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +15,7 @@ class Entry:
     person: str
     group: Group
     eyes: Eyes | None = None
+    read_options: ReadOptions | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,67 @@
+"""How well the diagnosis is predicted by things that are not brain activity."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eegdep.study.dataset import stack
+from eegdep.study.extraction import Gathered
+from eegdep.study.runner import Runner
+from eegdep.study.survey import Survey
+
+_FACTS: dict[str, Callable[[Survey], float | str]] = {
+    "channel count": lambda survey: survey.channel_count,
+    "sampling rate": lambda survey: survey.sfreq,
+    "recording date": lambda survey: survey.date.toordinal() if survey.date else 0,
+    "device": lambda survey: survey.device,
+    "length": lambda survey: survey.duration_s,
+    "mains hum": lambda survey: survey.mains_uv,
+    "high-frequency noise (35–45 Hz)": lambda survey: survey.high_edge_db,
+    "low-frequency filtering (below 1 Hz)": lambda survey: survey.low_edge_db,
+    "interference lines": lambda survey: survey.line_db,
+}
+ALL_FACTS = "all of these together"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Confound:
+    """The balanced accuracy, with its 95% interval, and the AUC by person that `fact` alone reaches."""
+
+    fact: str
+    balanced_accuracy: float
+    interval: tuple[float, float]
+    auc: float
+
+    @property
+    def follows_diagnosis(self) -> bool:
+        """Whether the fact sorts people clearly better than chance."""
+        return self.balanced_accuracy >= 0.7 and self.interval[0] > 0.55
+
+
+def measure_confounds(surveys: Gathered[Survey], runner: Runner) -> tuple[Confound, ...]:
+    """Validate by person a two-level tree on each fact, and last a random forest on them all."""
+    from sklearn.ensemble import RandomForestClassifier
+    from sklearn.tree import DecisionTreeClassifier
+
+    from eegdep.study.metrics import intervals, measure
+    from eegdep.study.splits import stratified_folds
+    from eegdep.study.validation import Trial, cross_validate
+
+    # Trees see only order, and ranks serve for names as well as for numbers.
+    ranks = [np.unique([fact(s) for s in surveys.values], return_inverse=True)[1] for fact in _FACTS.values()]
+    data = stack(Gathered(surveys.entries, tuple(np.array(ranks, dtype=float).T[:, None])))
+    plan = stratified_folds(data.labels, 10, 2, 0)[:, data.person]
+    tree = DecisionTreeClassifier(max_depth=2, min_samples_leaf=2, class_weight="balanced", random_state=0)
+    forest = RandomForestClassifier(40, class_weight="balanced", random_state=0)
+    whole = Trial(X=data.X, y=data.y, groups=None, learner=forest, plan=plan)
+    trials = [*(replace(whole, X=column[:, None], learner=tree) for column in data.X.T), whole]
+    confounds = []
+    all_scores = cross_validate("Looking for confounds", trials, replace(runner, jobs=1, scheduler=None))
+    for fact, scores in zip([*_FACTS, ALL_FACTS], all_scores, strict=True):
+        scores = data.by_person(scores).round(9)  # a constant fact gives 0.5, give or take rounding
+        metrics, bounds = measure(data.labels, scores), intervals(data.labels, scores)["balanced_accuracy"]
+        confounds.append(
+            Confound(fact=fact, balanced_accuracy=metrics.balanced_accuracy, interval=bounds, auc=metrics.auc)
+        )
+    return tuple(confounds)

@@ -1,0 +1,76 @@
+"""A cohort's rows, ready for a learner."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import CohortError
+from eegdep.study.cohort import Entry
+from eegdep.study.extraction import Gathered, Skipped
+
+FEWEST_PEOPLE = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset:
+    """Rows `X`, with the index of each one's recording in `entries` and of its person in `people`."""
+
+    X: Array
+    recording: Array
+    person: Array
+    entries: tuple[Entry, ...]
+    people: tuple[str, ...]
+    labels: Array
+    skipped: tuple[Skipped, ...] = ()
+
+    @property
+    def y(self) -> Array:
+        """Each row's label, 1 being depressed. `labels` has one a person."""
+        return self.labels[self.person]
+
+    @property
+    def owners(self) -> Array:
+        """Each recording's index in `people`."""
+        return self.person[np.unique(self.recording, return_index=True)[1]]
+
+    def by_recording(self, scores: Array) -> Array:
+        """Average scores of shape (repeats, rows) within each recording."""
+        return _means(scores, self.recording)
+
+    def by_person(self, scores: Array) -> Array:
+        """Average scores within each recording, then over each person's recordings."""
+        return _means(self.by_recording(scores), self.owners)
+
+
+def _means(values: Array, index: Array) -> Array:
+    return np.array([np.bincount(index, row) for row in values]) / np.bincount(index)
+
+
+def stack(rows: Gathered[Array]) -> Dataset:
+    """Join the recordings' rows, cutting them to the shortest where their lengths differ."""
+    groups = {entry.person: entry.group for entry in rows.entries}
+    labels = np.array([group == "depressed" for group in groups.values()], dtype=int)
+    if min(labels.sum(), len(labels) - labels.sum()) < FEWEST_PEOPLE:
+        left_out = (
+            f" {len(rows.skipped)} file(s) were left out; {rows.skipped[0].file}: {rows.skipped[0].reason}"
+            if rows.skipped
+            else ""
+        )
+        raise CohortError(
+            f"An evaluation needs {FEWEST_PEOPLE} or more people in each group, and there are "
+            f"{len(labels) - labels.sum()} controls and {labels.sum()} depressed. Add recordings, or check the "
+            f"groups and eye states.{left_out}"
+        )
+    numbers = {person: number for number, person in enumerate(groups)}
+    width = min(block.shape[1] for block in rows.values)
+    recording = np.repeat(np.arange(len(rows.entries)), [len(block) for block in rows.values])
+    return Dataset(
+        X=np.vstack([block[:, :width] for block in rows.values]),
+        recording=recording,
+        person=np.array([numbers[entry.person] for entry in rows.entries])[recording],
+        entries=rows.entries,
+        people=tuple(groups),
+        labels=labels,
+        skipped=rows.skipped,
+    )

@@ -1,0 +1,86 @@
+"""Deep-Asymmetry's images, its Tables 2 and 3 and its ROC curves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eegdep.features.asymmetry import MATRIX_BANDS, MATRIX_CHANNELS
+from eegdep.methods.recipe import Method
+from eegdep.study.bench import Bench
+from eegdep.study.papers._grid import (
+    BOTH_COLUMNS,
+    Setting,
+    bars,
+    curves,
+    eye_states,
+    rounded,
+    run_grid,
+    table,
+)
+from eegdep.study.results import Cell, Exhibit, MethodResult
+
+# The paper's Tables 2 and 3, from delta to beta.
+_PUBLISHED = {"closed": (0.9550, 0.9590, 0.9885, 0.9607), "open": (0.9303, 0.9466, 0.9756, 0.9406)}
+
+
+def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult:
+    """Add all four bands in each eye state."""
+    grid = [{"band": band} for band in MATRIX_BANDS]
+    cells = {
+        eyes: dict(zip(MATRIX_BANDS, run_grid(bench, method, {"eyes": eyes}, grid), strict=True))
+        for eyes in eye_states(bench)
+    }
+    exhibits = [
+        table(
+            "Accuracy of each band and eye state (Tables 2 and 3)",
+            "The paper's protocol counts shuffled epochs. The published figures are from all of the HUSM data.",
+            (
+                *("Eyes", "Band", "Published accuracy", *BOTH_COLUMNS),
+                *(
+                    "Sensitivity, paper's protocol",
+                    "Specificity, paper's protocol",
+                    "Epoch accuracy, people apart",
+                ),
+            ),
+            [_row(eyes, band, setting) for eyes, bands in cells.items() for band, setting in bands.items()],
+        )
+    ]
+    for eyes, bands in cells.items():
+        exhibits += [
+            bars(f"Accuracy by band, eyes {eyes}", "The same network under both protocols.", "Band", bands),
+            curves(f"ROC curves, eyes {eyes} (Figures 8 and 9)", "One network a band.", bands),
+            _images(eyes, bands),
+        ]
+    return replace(result, exhibits=tuple(exhibits))
+
+
+def _row(eyes: str, band: str, setting: Setting) -> tuple[Cell, ...]:
+    published = _PUBLISHED[eyes][MATRIX_BANDS.index(band)] if eyes in _PUBLISHED else None
+    paper = setting.paper.metrics
+    by_epoch = np.mean((setting.person.scores >= 0.5) == setting.person.experiment.data.y)
+    return (
+        eyes,
+        band,
+        published,
+        *setting.cells,
+        *rounded(paper.sensitivity, paper.specificity, float(by_epoch)),
+    )
+
+
+def _images(eyes: str, bands: dict[str, Setting]) -> Exhibit:
+    rows: list[tuple[Cell, ...]] = []
+    for label, group in enumerate(("Control", "Depressed")):
+        for band, setting in bands.items():
+            data = setting.person.experiment.data
+            mean = data.by_person(data.X.T)[:, data.labels == label].mean(axis=1)
+            rows += [
+                (f"{group}, {band}", MATRIX_CHANNELS[row], MATRIX_CHANNELS[column], round(float(value), 4))
+                for (row, column), value in np.ndenumerate(mean.reshape(len(MATRIX_CHANNELS), -1))
+            ]
+    return Exhibit(
+        kind="matrix",
+        title=f"Mean asymmetry matrices, eyes {eyes} (Figures 4 to 7)",
+        caption="The paper shows single epochs. These are means over the people of each group.",
+        columns=("Panel", "Row", "Column", "Asymmetry"),
+        rows=tuple(rows),
+    )

@@ -1,0 +1,109 @@
+"""The SODP paper's Tables 2 to 6 and its ROC curves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from eegdep.features.sodp import SODP_FEATURES
+from eegdep.methods._parts import each_epoch
+from eegdep.methods.recipe import Method
+from eegdep.preprocess.montage import FRONTOTEMPORAL
+from eegdep.study.bench import Bench
+from eegdep.study.features import group_values
+from eegdep.study.papers._grid import BOTH_COLUMNS, PAPER, PERSON, Setting, curves, rounded, run_grid, table
+from eegdep.study.results import Cell, Exhibit, MethodResult
+from eegdep.study.statistics import holm, kruskal_wallis
+
+
+def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult:
+    """Add both hemispheres and all three classifiers, with the swarm's and the paper's features."""
+    grid = [
+        {"features": features, "hemisphere": side, "classifier": classifier}
+        for features, side, classifier in product(
+            ("pso", "preset"), FRONTOTEMPORAL, method.choices["classifier"]
+        )
+    ]
+    settings = run_grid(bench, method, result.person.options, grid)
+    searched = [setting for setting in settings if setting.options["features"] == "pso"]
+    exhibits = [
+        _feature_tests(bench, method, result),
+        table(
+            "Features chosen by the swarm (Table 3)",
+            "Chosen on everybody, as in the paper. By person, the swarm flies again inside every training fold.",
+            ("Hemisphere", "Classifier", "Features"),
+            [(*_names(setting), _chosen(bench, method, setting)) for setting in searched],
+        ),
+        table(
+            "Six metrics (Tables 4 to 6)",
+            "With the swarm's features. The paper's protocol counts segments; the other counts people.",
+            (
+                "Hemisphere",
+                "Classifier",
+                "Protocol",
+                "Accuracy",
+                "Sensitivity",
+                "Specificity",
+                "PPV",
+                "NPV",
+                "MCC",
+            ),
+            [row for setting in searched for row in _six_metrics(setting)],
+        ),
+        table(
+            "The swarm's features against the paper's presets",
+            "The presets are the subsets in the paper's Table 3.",
+            ("Hemisphere", "Classifier", "Features", *BOTH_COLUMNS),
+            [(*_names(setting), setting.options["features"], *setting.cells) for setting in settings],
+        ),
+        *(
+            curves(
+                f"ROC curves, {side} hemisphere (Figure 12)",
+                "With the swarm's features.",
+                {s.options["classifier"]: s for s in searched if s.options["hemisphere"] == side},
+            )
+            for side in FRONTOTEMPORAL
+        ),
+    ]
+    return replace(result, exhibits=tuple(exhibits))
+
+
+def _names(setting: Setting) -> tuple[str, str]:
+    return setting.options["hemisphere"], setting.options["classifier"]
+
+
+def _six_metrics(setting: Setting) -> Iterator[tuple[Cell, ...]]:
+    for protocol, m in ((PAPER, setting.paper.metrics), (PERSON, setting.person.metrics)):
+        yield (
+            *_names(setting),
+            protocol,
+            *rounded(m.accuracy, m.sensitivity, m.specificity, m.ppv, m.npv, m.mcc),
+        )
+
+
+def _chosen(bench: Bench, method: Method, setting: Setting) -> str:
+    paper, data = method.recipe(setting.options).paper, setting.person.experiment.data
+    assert paper is not None and paper.selector is not None
+    return ", ".join(paper.selector(bench.seed).fit(data.X, data.y).get_feature_names_out(SODP_FEATURES))
+
+
+def _feature_tests(bench: Bench, method: Method, result: MethodResult) -> Exhibit:
+    (segments,) = bench.datasets(method.recipe(result.person.options), [each_epoch])
+    controls, patients = (values.reshape(len(values), -1).T for values in group_values(result.features))
+    by_person = [kruskal_wallis(*samples) for samples in zip(controls, patients, strict=True)]
+    names = product(result.features.channels, result.features.features)
+    rows = []
+    for name, column, p, corrected in zip(names, segments.X.T, by_person, holm(by_person), strict=True):
+        groups = [column[segments.y == label] for label in (0, 1)]
+        summary = [statistic(values) for values in groups for statistic in (np.mean, np.std)]
+        rows.append((*name, *rounded(*summary, kruskal_wallis(*groups), p, corrected)))
+    return table(
+        "Features and Kruskal-Wallis tests (Table 2)",
+        "The paper tests segments as if each were a person. One value a person gives the honest p.",
+        (
+            *("Channel", "Feature", "Control mean", "Control SD", "Depressed mean", "Depressed SD"),
+            *("p over segments", "p by person", "p by person, Holm"),
+        ),
+        rows,
+    )

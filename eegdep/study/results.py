@@ -1,0 +1,170 @@
+"""What a study finds. These values are stored as they stand, so a field may be added but never changed."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import msgspec
+
+from eegdep._types import Eyes, Group
+from eegdep.study.audit import Audit
+from eegdep.study.extraction import Skipped
+from eegdep.study.metrics import Metrics
+
+Protocol = Literal["person", "paper"]
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PersonScore:
+    """A person's mean score from models that were tested on them."""
+
+    person: str
+    group: Group
+    score: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """One method on one cohort under one protocol.
+
+    Attributes
+    ----------
+    unit
+        What `metrics`, `confusion` (TN, FP, FN, TP) and `roc` count. All are means over repeats.
+    intervals
+        Each metric's 95% bootstrap interval over people; empty where the unit is the epoch.
+    by_epoch
+        The same folds scored epoch by epoch, for methods that score epochs.
+    p_value
+        The share of label shuffles between people that reached this balanced accuracy, if any were run.
+    leak
+        How the protocol leaks, or None.
+    by_person
+        Under the paper's protocol, the result with people kept apart that must stand beside it.
+    """
+
+    method: str
+    options: dict[str, str]
+    protocol: Protocol
+    split: str
+    seed: int
+    unit: Literal["person", "epoch"]
+    people: int
+    recordings: int
+    metrics: Metrics
+    intervals: dict[str, tuple[float, float]]
+    confusion: tuple[float, float, float, float]
+    roc: tuple[tuple[float, float], ...]
+    scores: tuple[PersonScore, ...]
+    by_epoch: Metrics | None = None
+    p_value: float | None = None
+    permutations: int = 0
+    leak: str | None = None
+    skipped: tuple[Skipped, ...] = ()
+    audit: Audit | None = None
+    by_person: "Evaluation | None" = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `eegdep evaluate --json` prints, with the metrics at its top level."""
+        values = msgspec.to_builtins(self)
+        values["by_person"] = self.by_person and self.by_person.to_dict()
+        values["confound_baseline"] = self.audit and msgspec.to_builtins(self.audit.baseline)
+        head = {name: values.pop(name) for name in ("method", "protocol", "people", "recordings")}
+        return head | values.pop("metrics") | values
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelScore:
+    """What one channel reaches alone. It is an electrode, a bipolar pair or a left/right pair (`F3/F4`)."""
+
+    channel: str
+    accuracy: float
+    balanced_accuracy: float
+    interval: tuple[float, float]
+    auc: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelMap:
+    """The values of one accuracy topomap."""
+
+    classifier: str
+    protocol: Protocol
+    channels: tuple[ChannelScore, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PersonFeatures:
+    """Each person's typical feature values, as `values[person][channel][feature]`, for box plots."""
+
+    people: tuple[str, ...]
+    groups: tuple[Group, ...]
+    channels: tuple[str, ...]
+    features: tuple[str, ...]
+    values: tuple[tuple[tuple[float | None, ...], ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exhibit:
+    """A table or figure, as rows. A figure's columns are, in this order:
+
+    - `roc`: curve, false-positive rate, sensitivity
+    - `bars`: label, series, value, and the low and high ends of its interval or None
+    - `matrix`: panel, row, column, and a value that diverges from zero
+    """
+
+    kind: Literal["table", "roc", "bars", "matrix"]
+    title: str
+    caption: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline:
+    """A method's line in the results table: accuracy under the paper's protocol, balanced accuracy by person."""
+
+    setting: str
+    paper_accuracy: float | None
+    balanced_accuracy: float
+    interval: tuple[float, float]
+    auc: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodResult:
+    """Everything that one method gave on a cohort."""
+
+    method: str
+    title: str
+    headline: Headline
+    person: Evaluation
+    paper: Evaluation | None
+    maps: tuple[ChannelMap, ...]
+    features: PersonFeatures
+    exhibits: tuple[Exhibit, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Member:
+    """A recording of a study, by its file's name alone."""
+
+    file: str
+    person: str
+    group: Group
+    eyes: Eyes | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Methods run on a cohort. `failures` gives the reason for each method that could not run."""
+
+    title: str
+    created: str
+    software: str
+    seed: int
+    full: bool
+    members: tuple[Member, ...]
+    audit: Audit
+    results: tuple[MethodResult, ...]
+    failures: dict[str, str] = field(default_factory=dict)

@@ -1,0 +1,94 @@
+"""Running a whole study: several methods on one cohort, under both protocols."""
+
+import datetime
+import importlib
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import replace
+
+from eegdep._version import __version__
+from eegdep.errors import EegdepError
+from eegdep.methods.recipe import Method, Options
+from eegdep.methods.registry import get_method
+from eegdep.study.bench import Bench
+from eegdep.study.cohort import Cohort
+from eegdep.study.evaluation import channel_map, paper_outcomes, permutation_p, person_outcomes
+from eegdep.study.features import person_features
+from eegdep.study.results import Headline, Member, MethodResult, Study
+from eegdep.study.runner import Runner
+
+
+def run_study(
+    cohort: Cohort,
+    methods: Mapping[str, Options],
+    *,
+    title: str = "Study",
+    full: bool = False,
+    permutations: int = 0,
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> Study:
+    """Run each method (id → options) under both protocols, with its accuracy topomap and its features.
+
+    `full` adds each paper's whole grid of settings, tables and figures, which can take hours. A method that
+    cannot run is listed in `failures` and stops no other.
+    """
+    chosen = [(get_method(name), get_method(name).settle(options)) for name, options in methods.items()]
+    bench = Bench(cohort, seed=seed, runner=runner)
+    results, failures = [], {}
+    for method, options in chosen:
+        try:
+            results.append(run_method(bench, method, options, full=full, permutations=permutations))
+        except EegdepError as error:
+            failures[method.id] = str(error)
+    return Study(
+        title=title,
+        created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        software=f"eegdep {__version__}",
+        seed=seed,
+        full=full,
+        members=tuple(
+            Member(file=e.path.name, person=e.person, group=e.group, eyes=e.eyes) for e in bench.entries
+        ),
+        audit=bench.audit,
+        results=tuple(results),
+        failures=failures,
+    )
+
+
+def run_method(
+    bench: Bench, method: Method, options: Options, *, full: bool, permutations: int
+) -> MethodResult:
+    """Run one method with settled options."""
+    bench = bench.named(method.title)
+    recipe = method.recipe(options)
+    (outcome,) = person_outcomes(bench, [recipe])
+    person = replace(
+        outcome.as_evaluation(method.id, options, bench.seed),
+        p_value=permutation_p(bench, outcome, permutations),
+        permutations=permutations,
+    )
+    paper = (
+        paper_outcomes(bench, [recipe])[0].as_evaluation(method.id, options, bench.seed)
+        if recipe.paper
+        else None
+    )
+    result = MethodResult(
+        method=method.id,
+        title=method.title,
+        headline=Headline(
+            setting=", ".join(f"{name} {value}" for name, value in options.items()),
+            paper_accuracy=paper.metrics.accuracy if paper else None,
+            balanced_accuracy=person.metrics.balanced_accuracy,
+            interval=person.intervals["balanced_accuracy"],
+            auc=person.metrics.auc,
+        ),
+        person=person,
+        paper=paper,
+        maps=(channel_map(bench, recipe),),
+        features=person_features(bench, recipe),
+    )
+    module = f"{__package__}.papers.{method.id.replace('-', '_')}"
+    if full and importlib.util.find_spec(module):
+        return importlib.import_module(module).complete(bench, method, result)
+    return result
