@@ -251,6 +251,9 @@ _CONVERTERS: dict[type, Callable[[Any], _Steps]] = {
     XRocClassifier: _xroc,
     Conv1DClassifier: _network,
     DeepAsymmetryClassifier: _network,
-    PresetClassifier: lambda preset: _steps(preset.estimator_),
+    PresetClassifier: lambda preset: [
+        {"kind": "select", "indices": preset.columns_},
+        *_steps(preset.estimator_),
+    ],
     GroupTunedClassifier: lambda tuned: [s for part in _flatten(tuned.best_estimator_) for s in _steps(part)],
 }

@@ -89,7 +89,11 @@ CLASSIFIERS: Mapping[str, str] = MappingProxyType({name: row[0] for name, row in
 
 
 class PresetClassifier(BinaryClassifier):
-    """One of `CLASSIFIERS`, sized at `fit` for the rows and columns it is given, and kept in `estimator_`."""
+    """One of `CLASSIFIERS`, sized at `fit` for the rows and columns it is given, and kept in `estimator_`.
+
+    Constant columns, as from a flat channel, are left out: `columns_` lists the rest. If nothing varies
+    within a class there is no spread to estimate, and a single split stands in.
+    """
 
     def __init__(self, name: str = "linear-discriminant", random_state: int | None = 0) -> None:
         self.name = name
@@ -98,16 +102,20 @@ class PresetClassifier(BinaryClassifier):
     def fit(self, X: Array, y: Array) -> Self:
         require_choice("classifier", self.name, CLASSIFIERS)
         X, y = self._training_data(X, y)
-        estimator = _WAVELET_PRESETS[self.name][1](*X.shape)
+        if np.ptp(X[y == 0], axis=0).any() or np.ptp(X[y == 1], axis=0).any():
+            self.columns_ = np.flatnonzero(np.ptp(X, axis=0))
+            estimator = _WAVELET_PRESETS[self.name][1](len(X), len(self.columns_))
+        else:
+            self.columns_, estimator = np.arange(X.shape[1]), _tree(1)
         if hasattr(estimator, "random_state"):
             estimator.random_state = self.random_state
         with config_context(assume_finite=True, skip_parameter_validation=True):
-            self.estimator_ = estimator.fit(X, y)
+            self.estimator_ = estimator.fit(X[:, self.columns_], y)
         return self
 
     def _score(self, X: Array) -> Array:
         with config_context(assume_finite=True, skip_parameter_validation=True):
-            return positive_score(self.estimator_, X)
+            return positive_score(self.estimator_, X[:, self.columns_])
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
