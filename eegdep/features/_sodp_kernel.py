@@ -5,6 +5,8 @@ import numpy as np
 from eegdep._types import Array
 from eegdep.features._compile import kernel
 
+_BUCKETS = 1024
+
 
 @kernel
 def trace_plots(rows: Array) -> tuple[Array, Array, Array]:
@@ -43,3 +45,33 @@ def trace_plots(rows: Array) -> tuple[Array, Array, Array]:
         for column, value in enumerate((std, sdc, sta / 2, sshd / np.sqrt(2.0), scc / 3, ssvl)):
             sums[row, column] = value
     return sums, squared_radii, cosines
+
+
+@kernel
+def order_statistics(rows: Array, ranks: Array) -> Array:
+    """Return what sorting each row of values ≥ 0 would put at ascending `ranks`, without sorting it all.
+
+    Such floats sort as their bits do. So the leading bits deal them into ordered buckets, 64 an octave,
+    and only the buckets that hold a wanted rank are sorted.
+    """
+    found = np.empty((len(rows), len(ranks)))
+    dealt, buckets = np.empty(rows.shape[1]), np.empty(rows.shape[1], dtype=np.uint32)
+    for row in range(len(rows)):
+        values, bits = rows[row], rows[row].view(np.int64)
+        lowest = (bits.max() >> 46) - (_BUCKETS - 1)
+        ends = np.zeros(_BUCKETS + 1, dtype=np.uint32)
+        for n in range(len(values)):
+            buckets[n] = max((bits[n] >> 46) - lowest, 0)
+            ends[buckets[n] + 1] += 1
+        for bucket in range(_BUCKETS):
+            ends[bucket + 1] += ends[bucket]
+        for n in range(len(values)):  # Moves each entry of `ends` from its bucket's start to its end.
+            dealt[ends[buckets[n]]] = values[n]
+            ends[buckets[n]] += 1
+        bucket = 0
+        for column, rank in enumerate(ranks):
+            while ends[bucket] <= rank:
+                bucket += 1
+            dealt[ends[bucket - 1] if bucket else 0 : ends[bucket]].sort()
+            found[row, column] = dealt[rank]
+    return found

@@ -112,7 +112,7 @@ def _nearest_states(x: Array, states: int, separation: int) -> Array:
         best = _NO_NEIGHBOUR
         for j in range(padded):
             distance = np.float64((first[j] - x[i]) ** 2 + (second[j] - x[i + 1]) ** 2)
-            key = (distance.view(np.int64) & ~index_bits) | j
+            key = (int(distance.view(np.int64)) & ~index_bits) | j
             best = min(best, key if abs(i - j) > separation else _NO_NEIGHBOUR)
         neighbours[i] = best & index_bits
     return neighbours

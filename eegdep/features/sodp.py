@@ -48,11 +48,11 @@ def sodp_features(signals: Array) -> Array:
 
 
 def _block_features(rows: Array) -> Array:
-    from eegdep.features._sodp_kernel import trace_plots
+    from eegdep.features._sodp_kernel import order_statistics, trace_plots
 
     sums, squared_radii, cosines = trace_plots(rows)
     std, sdc, sta, sshd, scc, ssvl = sums.T
     sav = np.degrees(np.arccos(cosines, out=cosines).sum(axis=1))
-    squared_radii.sort(axis=1)
     points_held = -(-np.array(_PERCENTAGES) * squared_radii.shape[1] // 100)
-    return np.column_stack([std, sav, sdc, sta, sshd, scc, np.pi * squared_radii[:, points_held - 1], ssvl])
+    circles = np.pi * order_statistics(squared_radii, points_held - 1)
+    return np.column_stack([std, sav, sdc, sta, sshd, scc, circles, ssvl])

@@ -100,7 +100,7 @@ def _most_violating(residuals: Array, weights: Array, low: Array, high: Array) -
     """
     top = bottom = -(1 << 62)
     for row in range(len(residuals)):
-        key = np.int64(residuals[row] * (1 << 24)) << 20
+        key = int(residuals[row] * (1 << 24)) << 20
         top = max(top, key + row if weights[row] < high[row] else -(1 << 62))
         bottom = max(bottom, row - key if weights[row] > low[row] else -(1 << 62))
     return top & ((1 << 20) - 1), bottom & ((1 << 20) - 1)

@@ -32,6 +32,10 @@ def _within(values: Array, count: int) -> bool:
     return bool(values.min() >= 0 and values.max() < count)
 
 
+def _fill(X: Array, values: Array) -> Array:
+    return np.where(np.isnan(X), values, X)
+
+
 def _activation(X: Array, function: str) -> Array:
     if function == "logistic":
         return np.exp(-np.logaddexp(0, -X))
@@ -112,9 +116,7 @@ def _network_consistent(columns: int, onnx: Array) -> bool:
 _SUPPORT = {"vectors": "float n in", "weights": "float n"}
 
 KINDS = {
-    "fill": Kind(
-        lambda X, values: np.where(np.isnan(X), values, X), "in", {"values": "float in"}, takes_nan=True
-    ),
+    "fill": Kind(_fill, "in", {"values": "float in"}, takes_nan=True),
     "select": Kind(
         lambda X, indices: X[:, indices],
         "out",

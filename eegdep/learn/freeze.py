@@ -56,7 +56,8 @@ def freeze(estimator: Any) -> Predictor:
         raise ModelError(f"{type(part).__name__} is not fitted. Fit it before storing it.") from error
     if len(parts[-1].classes_) != 2:
         raise _unstorable(parts[-1], f" with {len(parts[-1].classes_)} classes")
-    steps, arrays = [], {}
+    steps = []
+    arrays: dict[str, Array] = {}
     for index, step in enumerate(step for part in parts for step in _steps(part)):
         steps.append({name: value for name, value in step.items() if not isinstance(value, np.ndarray)})
         arrays |= {f"{index}.{name}": value for name, value in step.items() if isinstance(value, np.ndarray)}

@@ -44,7 +44,8 @@ class Predictor:
 
     def to_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         """Return a specification for JSON, and arrays of float64, int64 or uint8."""
-        steps, arrays = [], {}
+        steps = []
+        arrays: dict[str, Array] = {}
         for index, (kind, values) in enumerate(self._steps):
             steps.append({"kind": kind, **{name: values[name] for name in KINDS[kind].settings}})
             arrays |= {f"{index}.{name}": values[name] for name in KINDS[kind].arrays}

@@ -103,7 +103,7 @@ class BinaryPSOSelector(BinarySelector):
                 predicted = svm_predictions(rbf_matrix(columns[mask], self.sigma), y, folds)
             else:
                 predicted = knn_predictions(columns[mask], y, folds, k, self.classifier == "knn-euclidean")
-            return np.mean(np.bincount(folds, predicted == y) / sizes)
+            return float(np.mean(np.bincount(folds, predicted == y) / sizes))
 
         return accuracy
 
