@@ -15,6 +15,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC, LinearSVC
+from sklearn.tree import DecisionTreeClassifier
 
 from eegdep.errors import ModelError
 from eegdep.learn.fitting import positive_score
@@ -108,25 +109,25 @@ def test_only_a_fitted_binary_classifier_is_stored():
 @pytest.mark.parametrize(
     ("name", "damage", "message"),
     [
-        ("fine-knn", lambda spec, arrays: spec.update(format=2), "format 2"),
-        ("fine-knn", lambda spec, arrays: spec.update(inputs=8), "shape"),
-        ("fine-knn", lambda spec, arrays: spec.update(steps=[]), "no list of steps"),
-        ("fine-knn", lambda spec, arrays: spec.update(steps=[3]), "not an object"),
-        ("fine-knn", lambda spec, arrays: spec["steps"][0].update(kind="newer"), "newer"),
-        ("fine-knn", lambda spec, arrays: spec["steps"][0].update(extra=1), "extra"),
-        ("fine-knn", lambda spec, arrays: spec["steps"][0].update(k=1.5), "k is 1.5"),
-        ("fine-knn", lambda spec, arrays: spec["steps"][0].update(k=121), "out of range"),
-        ("fine-knn", lambda spec, arrays: spec["steps"][0].update(p=float("nan")), "p is nan"),
-        ("fine-knn", lambda spec, arrays: arrays.pop("0.labels"), "0.labels is missing"),
-        ("fine-knn", lambda spec, arrays: arrays.update(spare=np.ones(1)), "spare"),
-        ("fine-knn", lambda spec, arrays: arrays.update({"0.labels": np.array([None])}), "holds object"),
-        ("fine-knn", lambda spec, arrays: arrays["0.points"].fill(np.inf), "infinity"),
-        ("fine-knn", lambda spec, arrays: arrays["0.subspaces"].fill(7), "out of range"),
-        ("fine-tree", lambda spec, arrays: arrays["0.children"].fill(0), "out of range"),
+        ("knn", lambda spec, arrays: spec.update(format=2), "format 2"),
+        ("knn", lambda spec, arrays: spec.update(inputs=8), "shape"),
+        ("knn", lambda spec, arrays: spec.update(steps=[]), "no list of steps"),
+        ("knn", lambda spec, arrays: spec.update(steps=[3]), "not an object"),
+        ("knn", lambda spec, arrays: spec["steps"][0].update(kind="newer"), "newer"),
+        ("knn", lambda spec, arrays: spec["steps"][0].update(extra=1), "extra"),
+        ("knn", lambda spec, arrays: spec["steps"][0].update(k=1.5), "k is 1.5"),
+        ("knn", lambda spec, arrays: spec["steps"][0].update(k=121), "out of range"),
+        ("knn", lambda spec, arrays: spec["steps"][0].update(p=float("nan")), "p is nan"),
+        ("knn", lambda spec, arrays: arrays.pop("0.labels"), "0.labels is missing"),
+        ("knn", lambda spec, arrays: arrays.update(spare=np.ones(1)), "spare"),
+        ("knn", lambda spec, arrays: arrays.update({"0.labels": np.array([None])}), "holds object"),
+        ("knn", lambda spec, arrays: arrays["0.points"].fill(np.inf), "infinity"),
+        ("knn", lambda spec, arrays: arrays["0.subspaces"].fill(7), "out of range"),
+        ("tree", lambda spec, arrays: arrays["0.children"].fill(0), "out of range"),
     ],
 )
 def test_damaged_parts_are_refused(name, damage, message):
-    spec, arrays = parts_of(classifier(name))
+    spec, arrays = parts_of(KNeighborsClassifier() if name == "knn" else DecisionTreeClassifier())
     damage(spec, arrays)
     with pytest.raises(ModelError, match=message):
         Predictor.from_parts(spec, arrays)
