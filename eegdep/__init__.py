@@ -1,1 +1,77 @@
-"""Depression research on resting EEG."""
+"""Depression research on resting EEG. A research aid, not a diagnosis.
+
+The names here and the estimators listed in docs/api.md are the public interface. Each is imported on first
+use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eegdep._version import __version__
+from eegdep.errors import EegdepError
+
+if TYPE_CHECKING:
+    from eegdep.figures.report import report
+    from eegdep.io import ReadOptions, Recording, from_mne, read, to_mne
+    from eegdep.screening.bundle import load_model, save_model
+    from eegdep.screening.calibration import calibrate
+    from eegdep.screening.outcome import screen
+    from eegdep.screening.simulation import simulate
+    from eegdep.screening.training import train
+    from eegdep.study.evaluation import evaluate
+    from eegdep.study.extraction import features
+    from eegdep.study.listing import load_cohort
+    from eegdep.study.runner import Runner
+    from eegdep.study.running import run_study
+    from eegdep.study.storage import load_study, save_study
+
+__all__ = [
+    "EegdepError",
+    "ReadOptions",
+    "Recording",
+    "Runner",
+    "__version__",
+    "calibrate",
+    "evaluate",
+    "features",
+    "from_mne",
+    "load_cohort",
+    "load_model",
+    "load_study",
+    "read",
+    "report",
+    "run_study",
+    "save_model",
+    "save_study",
+    "screen",
+    "simulate",
+    "to_mne",
+    "train",
+]
+
+_HOMES = {
+    "figures.report": ("report",),
+    "io": ("ReadOptions", "Recording", "from_mne", "read", "to_mne"),
+    "screening.bundle": ("load_model", "save_model"),
+    "screening.calibration": ("calibrate",),
+    "screening.outcome": ("screen",),
+    "screening.simulation": ("simulate",),
+    "screening.training": ("train",),
+    "study.evaluation": ("evaluate",),
+    "study.extraction": ("features",),
+    "study.listing": ("load_cohort",),
+    "study.runner": ("Runner",),
+    "study.running": ("run_study",),
+    "study.storage": ("load_study", "save_study"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

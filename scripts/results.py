@@ -7,10 +7,10 @@ from pathlib import Path
 from eegdep._paths import shipped
 from eegdep.cli.progress import progress_bar
 from eegdep.methods.registry import all_methods
-from eegdep.study.listing import load_cohort
 from eegdep.study.runner import Runner
 from eegdep.study.running import run_study
 from eegdep.study.storage import SUFFIX, save_study
+from scripts.husm import training_cohort
 
 # A shuffle refits everything, which for a swarm or a network takes minutes.
 _TOO_SLOW_TO_SHUFFLE = ("sodp", "deep-asymmetry")
@@ -20,10 +20,8 @@ _PERMUTATIONS = 99
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("husm", type=Path)
-    cohort = load_cohort(parser.parse_args().husm)
-    methods = sorted(
-        all_methods(), key=lambda method: (method.id in _TOO_SLOW_TO_SHUFFLE, method.id != "sodp")
-    )
+    cohort = training_cohort(parser.parse_args().husm)
+    methods = sorted(all_methods(), key=lambda method: (method.id in _TOO_SLOW_TO_SHUFFLE, method.id != "sodp"))
     studies = []
     with progress_bar() as progress:
         for method in methods:

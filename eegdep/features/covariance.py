@@ -17,9 +17,7 @@ def fourier_windows(epochs: Array, sfreq: float, *, window_s: float = 2.0) -> tu
     frames = sliding_window_view(epochs, size, axis=-1)[..., :: size // 2, :]
     taper = np.hanning(size + 1)[:-1]
     taper *= np.sqrt(2 / (sfreq * np.sum(taper**2)))
-    return np.fft.rfftfreq(size, 1 / sfreq), np.fft.rfft(
-        (frames - frames.mean(axis=-1, keepdims=True)) * taper
-    )
+    return np.fft.rfftfreq(size, 1 / sfreq), np.fft.rfft((frames - frames.mean(axis=-1, keepdims=True)) * taper)
 
 
 def band_cross_spectra(epochs: Array, sfreq: float, bands: Mapping[str, tuple[float, float]]) -> Array:

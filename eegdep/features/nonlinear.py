@@ -48,9 +48,7 @@ def lyapunov_exponent(signals: Array) -> Array:
 def _checked_rows(signals: Array) -> Array:
     samples = np.shape(signals)[-1]
     if samples < _MIN_SAMPLES:
-        raise SignalError(
-            f"Nonlinear features need {_MIN_SAMPLES} values or more, not {samples}. Use longer segments."
-        )
+        raise SignalError(f"Nonlinear features need {_MIN_SAMPLES} values or more, not {samples}. Use longer segments.")
     if not np.isfinite(signals).all():
         raise SignalError("The signal holds NaN or infinity. Remove or fill those samples.")
     return as_rows(signals)

@@ -24,9 +24,7 @@ class FeatureTable:
     features: tuple[str, ...]
     onsets_s: Array
 
-    def select(
-        self, *, channels: Sequence[str] | None = None, features: Sequence[str] | None = None
-    ) -> "FeatureTable":
+    def select(self, *, channels: Sequence[str] | None = None, features: Sequence[str] | None = None) -> "FeatureTable":
         """Return the table of these channels and features, in this order."""
         table = self
         if channels is not None:

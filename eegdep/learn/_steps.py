@@ -175,7 +175,5 @@ KINDS = {
         {"bias": float},
         lambda columns, widths, **_: widths.min() > 0,
     ),
-    "network": Kind(
-        lambda X, onnx: run_network(onnx.tobytes(), X), "1", {"onnx": "byte n"}, {}, _network_consistent
-    ),
+    "network": Kind(lambda X, onnx: run_network(onnx.tobytes(), X), "1", {"onnx": "byte n"}, {}, _network_consistent),
 }

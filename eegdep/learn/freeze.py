@@ -98,9 +98,7 @@ def _linear(weights: Array, bias: Any) -> dict[str, Any]:
 
 
 def _imputer(imputer: Any) -> _Steps:
-    if imputer.add_indicator or not (
-        isinstance(imputer.missing_values, float) and np.isnan(imputer.missing_values)
-    ):
+    if imputer.add_indicator or not (isinstance(imputer.missing_values, float) and np.isnan(imputer.missing_values)):
         raise _unstorable(imputer, " with an indicator or a marker other than NaN")
     values = imputer.statistics_.astype(float)
     kept = np.flatnonzero(~np.isnan(values))

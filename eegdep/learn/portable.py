@@ -117,6 +117,4 @@ def _array(name: str, array: Any, declared: str, sizes: dict[str, int]) -> Array
 
 def _require(condition: Any, problem: str) -> None:
     if not condition:
-        raise ModelError(
-            f"The model is damaged or from a newer eegdep: {problem}. Upgrade, or train it again."
-        )
+        raise ModelError(f"The model is damaged or from a newer eegdep: {problem}. Upgrade, or train it again.")

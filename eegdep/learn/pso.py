@@ -88,9 +88,7 @@ class BinaryPSOSelector(BinarySelector):
     def _fitness(self, X: Array, y: Array, folds: Array) -> _Fitness:
         if not isinstance(self.classifier, str):
             split = PredefinedSplit(folds)
-            return lambda mask: cross_val_score(
-                self.classifier, X[:, mask], y, cv=split, error_score="raise"
-            ).mean()
+            return lambda mask: cross_val_score(self.classifier, X[:, mask], y, cv=split, error_score="raise").mean()
         from eegdep.learn._pso_kernels import knn_predictions, rbf_matrix, svm_predictions
 
         order = np.argsort(folds, kind="stable")

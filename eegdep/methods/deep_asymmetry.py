@@ -10,15 +10,13 @@ from eegdep.methods._parts import each_epoch, eyes_of, logistic, table_of
 from eegdep.methods.recipe import Learning, Method, Options, PaperProtocol, Publication, Recipe
 from eegdep.preprocess.settings import Epochs, Preprocessing
 
-PREPROCESSING = Preprocessing(
-    channels=MATRIX_CHANNELS, band_hz=(0.5, 70.0), ica=True, reject_uv=None, scale="minmax"
-)
+PREPROCESSING = Preprocessing(channels=MATRIX_CHANNELS, band_hz=(0.5, 70.0), ica=True, reject_uv=None, scale="minmax")
+FEATURES = tuple(f"{band}:relative-power" for band in MATRIX_BANDS)
 
 
 def extract(epochs: Epochs) -> FeatureTable:
     """Return each band's share of 0.5–30 Hz, from which the matrices are made."""
-    names = [f"{band}:relative-power" for band in MATRIX_BANDS]
-    return table_of(epochs, relative_band_power(epochs.data, epochs.sfreq), names)
+    return table_of(epochs, relative_band_power(epochs.data, epochs.sfreq), FEATURES)
 
 
 def matrices(table: FeatureTable, *, band: str) -> Array:

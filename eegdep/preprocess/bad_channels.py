@@ -47,9 +47,7 @@ def likeness(windows: Array) -> Array:
     return correlation.max(axis=1)
 
 
-def judge_channels(
-    filtered: Recording, windows: Array, large: Array, clipped: Array
-) -> tuple[ChannelQuality, ...]:
+def judge_channels(filtered: Recording, windows: Array, large: Array, clipped: Array) -> tuple[ChannelQuality, ...]:
     """Judge every channel from its `windows` and their flags, which have shape (windows, channels)."""
     deviation = windows.std(axis=-1)
     amplitude = np.median(deviation, axis=0)

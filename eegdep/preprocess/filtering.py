@@ -21,25 +21,19 @@ def resample(recording: Recording, sfreq: float) -> Recording:
     if ratio == 1:
         return recording
     runs = [
-        signal.resample_poly(
-            recording.data[:, run], ratio.numerator, ratio.denominator, axis=1, padtype="mean"
-        )
+        signal.resample_poly(recording.data[:, run], ratio.numerator, ratio.denominator, axis=1, padtype="mean")
         for run in recording.runs
     ]
     gaps = tuple(accumulate(run.shape[1] for run in runs[:-1]))
     return replace(recording, data=np.hstack(runs), sfreq=sfreq, gaps=gaps)
 
 
-def band_pass(
-    recording: Recording, band_hz: tuple[float, float], *, notch_hz: float | None = None
-) -> Recording:
+def band_pass(recording: Recording, band_hz: tuple[float, float], *, notch_hz: float | None = None) -> Recording:
     """Filter forwards and backwards with a fourth-order Butterworth, and notch where asked."""
     low, high = band_hz
     nyquist = recording.sfreq / 2
     if not 0 < low < min(high, nyquist):
-        raise OptionError(
-            f"A band of {low:g} to {high:g} Hz is empty. Put its lower edge below its upper one."
-        )
+        raise OptionError(f"A band of {low:g} to {high:g} Hz is empty. Put its lower edge below its upper one.")
     edges, kind = ((low, high), "bandpass") if high < nyquist else (low, "highpass")
     sos = signal.butter(4, edges, kind, fs=recording.sfreq, output="sos")
     if notch_hz is not None and notch_hz < nyquist:

@@ -71,9 +71,7 @@ def decompose(training: Recording, **algorithm: Any) -> EyeComponents:
     variances = np.linalg.eigvalsh(np.cov(training.data))
     rank = min(int((variances > 1e-6 * variances[-1]).sum()), _MOST_COMPONENTS)
     if rank < 2:
-        raise SignalError(
-            "All channels carry the same signal, so ICA cannot separate it. Check the electrodes."
-        )
+        raise SignalError("All channels carry the same signal, so ICA cannot separate it. Check the electrodes.")
     raw = mne.io.RawArray(training.data * 1e-6, mne_info(training.channels, training.sfreq), verbose="error")
     ica = mne.preprocessing.ICA(rank, random_state=0, max_iter=200, verbose="error", **algorithm)
     with warnings.catch_warnings():

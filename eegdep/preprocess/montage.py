@@ -20,9 +20,7 @@ Montage = Literal["referential", "average", "double-banana"]
 
 _CHAINS = ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2", "Fz Cz Pz")
 DOUBLE_BANANA = tuple(
-    f"{first}-{second}"
-    for chain in _CHAINS
-    for first, second in zip(chain.split(), chain.split()[1:], strict=False)
+    f"{first}-{second}" for chain in _CHAINS for first, second in zip(chain.split(), chain.split()[1:], strict=False)
 )
 FRONTOTEMPORAL = {"left": "Fp1-T7", "right": "Fp2-T8"}
 NEAR_EYES = ("Fp1", "Fp2", "Fpz", "AF7", "AF8", "AF3", "AF4", "F7", "F8", "F9", "F10")

@@ -65,9 +65,7 @@ _assessed: WeakKeyDictionary[Recording, dict[tuple[str, ...], Quality]] = WeakKe
 
 def assess(recording: Recording, *, also: Sequence[str] = ()) -> Quality:
     """Judge the 10-20 electrodes (all channels, where most of those are missing) and the channels `also`."""
-    channels = tuple(
-        dict.fromkeys([*core_channels(recording), *(c for c in also if c in recording.channels)])
-    )
+    channels = tuple(dict.fromkeys([*core_channels(recording), *(c for c in also if c in recording.channels)]))
     known = _assessed.setdefault(recording, {})
     if channels not in known:
         known[channels] = _assess(pick(recording, channels))

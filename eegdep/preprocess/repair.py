@@ -29,9 +29,7 @@ def repair(recording: Recording, *, also: Sequence[str] | None = ()) -> tuple[Re
         checked = pick(recording, [channel.name for channel in quality.channels])
         note = f"Bad channels were interpolated from their neighbours: {', '.join(quality.repaired)}."
         recording = replace(interpolate(checked, quality.repaired), notes=(*recording.notes, note))
-    marks = (
-        Annotation(float(onset), WINDOW_S, "BAD artefact") for onset in quality.onsets_s[quality.rejected]
-    )
+    marks = (Annotation(float(onset), WINDOW_S, "BAD artefact") for onset in quality.onsets_s[quality.rejected])
     return replace(recording, annotations=(*recording.annotations, *marks)), quality
 
 

@@ -50,9 +50,7 @@ _CODE_PAGES = (
 _MOST_TITLE_ROWS = 50
 
 
-def readings(
-    path: Path, needed: Sequence[str], encoding: str | None = None
-) -> Iterator[tuple[Rows, str | None]]:
+def readings(path: Path, needed: Sequence[str], encoding: str | None = None) -> Iterator[tuple[Rows, str | None]]:
     """Yield the rows of a list that has the `needed` columns, with the code page if one had to be assumed.
 
     A text in a legacy code page is yielded once for each common one, so that the caller can take the
@@ -79,9 +77,7 @@ def readings(
 
 def plain_names(row: Mapping[str, object]) -> dict[str, str]:
     """Return a row of an edited table by the plain names of its columns, with blanks for None and NaN."""
-    cells = [
-        "" if value is None or str(value) in ("nan", "<NA>") else str(value).strip() for value in row.values()
-    ]
+    cells = ["" if value is None or str(value) in ("nan", "<NA>") else str(value).strip() for value in row.values()]
     return {name: cells[at] for name, at in _columns([str(key) for key in row], [cells]).items()}
 
 
@@ -89,9 +85,7 @@ def _workbook(path: Path) -> list[list[list[str]]]:
     try:
         check_expansion(path)
         with warnings.catch_warnings(action="ignore"):
-            return [
-                [tidy(row[:200]) for row in islice(rows, 5 * _limits.MAX_FILES)] for _, rows in sheets(path)
-            ]
+            return [[tidy(row[:200]) for row in islice(rows, 5 * _limits.MAX_FILES)] for _, rows in sheets(path)]
     except ReadError:
         raise CohortError(f"{path.name!r} is too large for a list. Save the list alone as CSV.") from None
     except Exception:  # openpyxl has no error class of its own
@@ -134,11 +128,7 @@ def _is_remark(row: Sequence[str], columns: Mapping[str, int]) -> bool:
         return True
     cells = [cell for cell in row if cell]
     names_file = any(re.search(r"\.[a-z]{3,4}$", cell, re.IGNORECASE) for cell in cells)
-    return (
-        not has_group
-        and not names_file
-        and (len(cells) == 1 or bool(re.match(r"total|sum\b", cells[0], re.I)))
-    )
+    return not has_group and not names_file and (len(cells) == 1 or bool(re.match(r"total|sum\b", cells[0], re.I)))
 
 
 def _columns(header: Sequence[str], body: Sequence[Sequence[str]]) -> dict[str, int]:

@@ -9,7 +9,8 @@ from eegdep._types import Eyes, Group
 from eegdep.io._locate import fold
 
 _GROUP_WORDS: dict[Group, str] = {
-    "control": r"(?:healthy ?|normal ?)?controls?|healthy|normals?|hcs?|nc|ctr?l|(?:non|not) ?(?:depressed|mdd)",
+    "control": r"(?:healthy ?|normal ?)?controls?|healthy|normals?|hcs?|nc|ctr?l"
+    r"|(?:non|not) ?(?:depressed|mdd)",
     "depressed": r"depressed|depressive|depression|mdd|dep|major depressi(?:on|ve disorder)",
 }
 # These say which group is meant only where a group is expected.
@@ -24,7 +25,8 @@ _EYES = re.compile(
 )
 _OCCASION = re.compile(
     r"(?<![a-z\d])(?:19|20)\d\d ?(?:0\d|1[0-2]) ?[0-3]\d(?: ?\d\d ?\d\d(?: ?\d\d)?)?(?!\d)"
-    r"|(?<![a-z])(?:ses|sess|session|run|visit|day|week|part|block|trial|take|wave|exp|rec|recording|tp) ?\d+"
+    r"|(?<![a-z])(?:ses|sess|session|run|visit|day|week|part|block|trial|take|wave|exp|rec|recording)"
+    r" ?\d+"
     r"|(?<=\d) ?[rtv]\d{1,2}(?!\d)|(?<= )[tv]\d(?!\d)|(?<![a-z])(?:task|acq|ses|desc) [a-z]+"
     r"|(?<![a-z])(?:pre|post|before|after|baseline|follow ?up|re ?test|rest|resting|state|eeg|raw|epo|copy|data"
     r"|clean(?:ed)?|filt(?:ered)?|export(?:ed)?|recordings?|edf|fif|csv)(?![a-z])"
@@ -44,9 +46,7 @@ def words(text: str) -> str:
 
 def group_of(value: str) -> Group | None:
     """Return the group that a folder's name or a cell means."""
-    text = re.sub(
-        r"^(?:group|the) | (?:group|subjects?|participants?)$", "", words(re.sub(r"\.0+$", "", value))
-    )
+    text = re.sub(r"^(?:group|the) | (?:group|subjects?|participants?)$", "", words(re.sub(r"\.0+$", "", value)))
     for group, pattern in _GROUP_WORDS.items():
         if re.fullmatch(rf"(?:{pattern})(?: patients?| (?:{pattern}))?|{_GROUP_VALUES[group]}", text):
             return None if value.startswith("-") else group
@@ -116,16 +116,12 @@ def _person_folder(path: PurePath) -> str:
 
 def _without_tails(cores: Sequence[str]) -> list[str]:
     """Cut `s01 a` and `s01 2` to `s01`, unless the first number is too coarse to be a person's."""
-    heads = [
-        match[0] if (match := re.match(r"(?!sub-|site|lab|batch)\D*\d+", core)) else core for core in cores
-    ]
+    heads = [match[0] if (match := re.match(r"(?!sub-|site|lab|batch)\D*\d+", core)) else core for core in cores]
     tails = defaultdict(set)
     for head, core in zip(heads, cores, strict=True):
         tails[head].add(core)
     most = max(map(len, tails.values()), default=0)
-    few = (
-        most <= max(4, len(tails)) if len(tails) > 1 else bool(most <= 4 and re.match(r"[sp] ?\d", heads[0]))
-    )
+    few = most <= max(4, len(tails)) if len(tails) > 1 else bool(most <= 4 and re.match(r"[sp] ?\d", heads[0]))
     return heads if few else list(cores)
 
 
@@ -133,8 +129,7 @@ def _without_repeat_numbers(cores: Sequence[str]) -> list[str]:
     """Cut `anna 1`, `anna 2` and `bob 1` to two people, but leave `control 1` to `control 20` alone."""
     matches = [re.fullmatch(r"(\D{3,}?) ?[sr]?0?(\d)(?!\d)", core) for core in cores]
     bases = [
-        match[1] if match and not _is_generic(match[1]) else core
-        for match, core in zip(matches, cores, strict=True)
+        match[1] if match and not _is_generic(match[1]) else core for match, core in zip(matches, cores, strict=True)
     ]
     names = {base for base in bases if not re.search(r"\d", base)}
     highest = max((int(match[2]) for match in matches if match), default=0)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Final
+from unicodedata import normalize
 
 from eegdep._types import Eyes
 from eegdep.errors import CohortError
@@ -15,6 +17,7 @@ from eegdep.study._lists import Rows
 from eegdep.study._names import eyes_in, group_of, words
 from eegdep.study.cohort import Cohort, Entry
 
+_FORMS: Final = ("NFC", "NFD")
 _NOT_KNOWN = ("", "n a", "na", "nan", "none", "null", "unknown")
 
 
@@ -24,11 +27,7 @@ def checked(entries: Sequence[Entry], notes: Sequence[str]) -> Cohort:
         raise CohortError("The cohort lists no recordings. Add a row or a file for each.")
     for what, keys in (("person", [e.person for e in entries]), ("file", [str(e.path) for e in entries])):
         controls = {key for key, entry in zip(keys, entries, strict=True) if entry.group == "control"}
-        both = [
-            key
-            for key, entry in zip(keys, entries, strict=True)
-            if entry.group != "control" and key in controls
-        ]
+        both = [key for key, entry in zip(keys, entries, strict=True) if entry.group != "control" and key in controls]
         if both:
             name = both[0] if what == "person" else Path(both[0]).name
             remedy = "Correct the group, or give different people different ids."
@@ -56,9 +55,7 @@ def from_rows(rows: Rows, base: Path, *, confined: bool) -> Cohort:
             lost.append(f"{row['file']!r} in row {number}")
     if lost:
         where = "within the cohort's folder" if confined else "beside the list"
-        raise CohortError(
-            f"{len(lost)} file(s) are not found {where}: {listed(lost, 5)}. Correct their paths."
-        )
+        raise CohortError(f"{len(lost)} file(s) are not found {where}: {listed(lost, 5)}. Correct their paths.")
     if any(re.fullmatch(r"[01](\.0+)?|yes|no|true|false", row["group"].lower()) for _, row in rows):
         notes.append("In the group column, 1 and yes are read as depressed, and 0 and no as control.")
     if finder.moved:
@@ -85,7 +82,8 @@ class _Finder:
 
     def find(self, listed_name: str) -> Path | None:
         name = listed_name.replace("\\", "/")
-        path = Path(os.path.normpath(self._base / name))
+        forms = [Path(os.path.normpath(self._base / form)) for form in (name, *(normalize(f, name) for f in _FORMS))]
+        path = next(filter(os.path.exists, forms), forms[0])
         inside = Path(os.path.abspath(path)).is_relative_to(os.path.abspath(self._base))  # noqa: PTH100
         if (inside or not self._confined) and os.path.exists(path):  # noqa: PTH110
             return path

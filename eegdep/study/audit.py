@@ -52,9 +52,7 @@ def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Gathered[Survey
         first = f" {found.skipped[0].file}: {found.skipped[0].reason}" if found.skipped else ""
         raise CohortError(f"No recording of the cohort could be read.{first}")
     kept, copies = drop_copies(found.entries, found.values)
-    surveys = replace(
-        found, entries=tuple(kept.values()), values=tuple(found.values[index] for index in kept)
-    )
+    surveys = replace(found, entries=tuple(kept.values()), values=tuple(found.values[index] for index in kept))
     confounds = measure_confounds(surveys, runner)
     dated = any(c.fact == "recording date" and c.follows_diagnosis for c in confounds)
     same_period, period_findings = _period(surveys) if dated else ((), [])
@@ -64,14 +62,8 @@ def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Gathered[Survey
         *(_confound_finding(confound) for confound in confounds[:-1] if confound.follows_diagnosis),
         *period_findings,
         *_listed("Far noisier than the rest", noisy),
-        *(
-            f"{e.path.name} would be unusable in screening. {s.problem}"
-            for e, s in _pairs(surveys)
-            if s.problem
-        ),
-        *_listed(
-            "Irregular file names, with doubled spaces or a number in front", _irregular(cohort.entries)
-        ),
+        *(f"{e.path.name} would be unusable in screening. {s.problem}" for e, s in _pairs(surveys) if s.problem),
+        *_listed("Irregular file names, with doubled spaces or a number in front", _irregular(cohort.entries)),
         *_listed("People who lack one of the two eye states", _incomplete(surveys.entries)),
         *(f"{skipped.file} was left out. {skipped.reason}" for skipped in found.skipped),
         *cohort.notes,
@@ -116,13 +108,9 @@ def _period(surveys: Gathered[Survey]) -> tuple[tuple[str, ...], list[str]]:
     if not months:
         return (), []
     first, last = min(months), max(months)
-    controls = tuple(
-        dict.fromkeys(e.person for e, month in dated if e.group == "control" and first <= month <= last)
-    )
+    controls = tuple(dict.fromkeys(e.person for e, month in dated if e.group == "control" and first <= month <= last))
     span = f"Patients were recorded from {first:%Y-%m} to {last:%Y-%m}"
-    return controls, _listed(f"{span}. The controls from those months", controls) or [
-        f"{span}, and no control was."
-    ]
+    return controls, _listed(f"{span}. The controls from those months", controls) or [f"{span}, and no control was."]
 
 
 def _noisy(surveys: Gathered[Survey]) -> tuple[str, ...]:

@@ -46,9 +46,7 @@ class Bench:
         report = self.runner.progress
         bench = copy(self)
         if report is not None:
-            bench.runner = replace(
-                self.runner, progress=lambda stage, *steps: report(f"{name}: {stage}", *steps)
-            )
+            bench.runner = replace(self.runner, progress=lambda stage, *steps: report(f"{name}: {stage}", *steps))
         return bench
 
     def settle(self, preprocessing: Preprocessing) -> Preprocessing:
@@ -63,9 +61,7 @@ class Bench:
 
     def reduce(self, recipe: Recipe, function: Callable[[FeatureTable], _Value]) -> Gathered[_Value]:
         """Return `function` of the feature table of each recording that `recipe` uses."""
-        task = partial(
-            _reduce, self.settle(recipe.preprocessing), recipe.extract, self.runner.cache, function
-        )
+        task = partial(_reduce, self.settle(recipe.preprocessing), recipe.extract, self.runner.cache, function)
         return gather("Computing features", self.with_eyes(recipe.eyes), task, self.runner)
 
     def datasets(self, recipe: Recipe, rows: Sequence[Rows], *, one_each: bool = False) -> list[Dataset]:
@@ -73,9 +69,7 @@ class Bench:
         gathered = self.reduce(recipe, lambda table: [function(table) for function in rows])
         return _stack_each(gathered, one_each)
 
-    def channel_datasets(
-        self, recipe: Recipe, learning: Learning, *, one_each: bool = False
-    ) -> dict[str, Dataset]:
+    def channel_datasets(self, recipe: Recipe, learning: Learning, *, one_each: bool = False) -> dict[str, Dataset]:
         """Return a dataset for each channel alone."""
         gathered = self.reduce(
             recipe,

@@ -27,9 +27,7 @@ class Copy:
     across_groups: bool
 
 
-def drop_copies(
-    entries: Sequence[Entry], surveys: Sequence[Survey]
-) -> tuple[dict[int, Entry], tuple[Copy, ...]]:
+def drop_copies(entries: Sequence[Entry], surveys: Sequence[Survey]) -> tuple[dict[int, Entry], tuple[Copy, ...]]:
     """Return the entries to keep, by index, and the copies.
 
     Of each set of copies the longest is kept, or none if they are in different groups. People who share a
@@ -38,9 +36,7 @@ def drop_copies(
     sets = _connected(len(entries), _copy_pairs(surveys))
     ids = list(dict.fromkeys(entry.person for entry in entries))
     same_person, dropped, copies = [], set(), []
-    for members in (
-        np.flatnonzero(sets == label).tolist() for label in np.flatnonzero(np.bincount(sets) > 1)
-    ):
+    for members in (np.flatnonzero(sets == label).tolist() for label in np.flatnonzero(np.bincount(sets) > 1)):
         first, *others = sorted(members, key=lambda i: (-surveys[i].duration_s, len(entries[i].path.name), i))
         conflict = len({entries[index].group for index in members}) > 1
         dropped.update(members if conflict else others)
@@ -77,11 +73,7 @@ def _copy_pairs(surveys: Sequence[Survey]) -> list[tuple[int, int]]:
         for near in np.argsort(cdist(shape[None], shapes, "cityblock")[0])[: _CANDIDATES + 1]
         if distinct[near] != index
     }
-    alike = [
-        (a, b)
-        for a, b in sorted(candidates)
-        if _likeness(surveys[a].sketch, surveys[b].sketch) > _LEAST_LIKENESS
-    ]
+    alike = [(a, b) for a, b in sorted(candidates) if _likeness(surveys[a].sketch, surveys[b].sketch) > _LEAST_LIKENESS]
     return pairs + alike
 
 

@@ -95,9 +95,7 @@ def permutation_p(bench: Bench, outcome: Outcome, permutations: int) -> float | 
     shuffled = [replace(data, labels=random.permutation(data.labels)) for _ in range(permutations)]
     nulls = [by_person(null, trial.learner, folds=folds, repeats=1, seed=bench.seed) for null in shuffled]
     observed = outcome.metrics.balanced_accuracy - 1e-9
-    as_good = sum(
-        null.metrics.balanced_accuracy >= observed for null in run(bench, "Shuffling labels", nulls)
-    )
+    as_good = sum(null.metrics.balanced_accuracy >= observed for null in run(bench, "Shuffling labels", nulls))
     return (1 + as_good) / (1 + permutations)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
@@ -12,12 +12,17 @@ from eegdep._types import Array
 from eegdep.errors import EegdepError
 from eegdep.features.table import FeatureTable
 from eegdep.io import Recording, read_isolated
+from eegdep.methods.recipe import Options
+from eegdep.methods.registry import get_method
 from eegdep.preprocess.pipeline import prepare
 from eegdep.preprocess.repair import repair
 from eegdep.preprocess.settings import Epochs, Preprocessing
 from eegdep.study.cache import cached, name_of
 from eegdep.study.cohort import Entry
 from eegdep.study.runner import Runner
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _Value = TypeVar("_Value")
 Extract = Callable[[Epochs], FeatureTable]
@@ -45,9 +50,7 @@ def gather(
 ) -> Gathered[_Value]:
     """Apply `function` to every recording. A file that fails is skipped and never ends the run."""
     results = runner.map(stage, partial(_attempt, function), entries)
-    kept = [
-        (e, result) for e, result in zip(entries, results, strict=True) if not isinstance(result, Skipped)
-    ]
+    kept = [(e, result) for e, result in zip(entries, results, strict=True) if not isinstance(result, Skipped)]
     return Gathered(
         tuple(entry for entry, _ in kept),
         tuple(value for _, value in kept),
@@ -70,9 +73,13 @@ def feature_table(recording: Recording, preprocessing: Preprocessing, extract: E
     return extract(prepare(repaired, preprocessing))
 
 
-def cached_table(
-    recording: Recording, preprocessing: Preprocessing, extract: Extract, cache: Path
-) -> FeatureTable:
+def features(recording: Recording, method: str, *, options: Options | None = None) -> "pd.DataFrame":
+    """Return a method's features of a recording, one row an epoch and channel."""
+    recipe = get_method(method).recipe(options)
+    return feature_table(recording, recipe.preprocessing, recipe.extract).to_frame()
+
+
+def cached_table(recording: Recording, preprocessing: Preprocessing, extract: Extract, cache: Path) -> FeatureTable:
     """Return `feature_table`, computed once for these samples and settings."""
 
     def compute() -> dict[str, Array]:

@@ -23,8 +23,7 @@ def person_features(bench: Bench, recipe: Recipe) -> PersonFeatures:
     groups = {entry.person: entry.group for entry in gathered.entries}
     values = tuple(
         tuple(
-            tuple(None if np.isnan(v) else float(f"{v:.5g}") for v in row)
-            for row in mean_of_present(np.array(arrays))
+            tuple(None if np.isnan(v) else float(f"{v:.5g}") for v in row) for row in mean_of_present(np.array(arrays))
         )
         for arrays in by_person.values()
     )

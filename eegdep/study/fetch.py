@@ -61,14 +61,10 @@ def fetch_husm(*, progress: Progress | None = None, base_url: str | None = None)
         except _RefusedError as error:
             refused.append(f"{file.name} ({error})")
             if len(refused) == done >= _ATTEMPTS:
-                raise DownloadError(
-                    f"The server does not offer the recordings: {refused[0]}. {_REMEDY}"
-                ) from None
+                raise DownloadError(f"The server does not offer the recordings: {refused[0]}. {_REMEDY}") from None
         report("Downloading", done, len(files))
     if refused:
-        raise DownloadError(
-            f"{len(refused)} of {len(files)} files failed: {', '.join(refused[:5])}. {_REMEDY}"
-        )
+        raise DownloadError(f"{len(refused)} of {len(files)} files failed: {', '.join(refused[:5])}. {_REMEDY}")
     return folder
 
 
@@ -77,9 +73,7 @@ def _files() -> list[_File]:
     rows = list(csv.DictReader(_FILE_LIST.read_text(encoding="utf-8").splitlines(), delimiter="\t"))
     counts = Counter(row["name"] for row in rows)
     names = [row["name"] if counts[row["name"]] == 1 else f"{row['id']}_{row['name']}" for row in rows]
-    return [
-        _File(row["id"], name, int(row["bytes"]), row["md5"]) for row, name in zip(rows, names, strict=True)
-    ]
+    return [_File(row["id"], name, int(row["bytes"]), row["md5"]) for row, name in zip(rows, names, strict=True)]
 
 
 def _fetch(url: str, file: _File, folder: Path) -> None:

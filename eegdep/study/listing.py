@@ -120,17 +120,11 @@ def _levels(folder: Path) -> list[Path]:
 
 
 def _list_in(folder: Path) -> Path | None:
-    files = sorted(
-        path for path in _levels(folder)[-1].iterdir() if path.is_file() and not is_junk(path.name)
-    )
-    small = [
-        p for p in files if p.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and p.stat().st_size < 2**21
-    ]
+    files = sorted(path for path in _levels(folder)[-1].iterdir() if path.is_file() and not is_junk(path.name))
+    small = [p for p in files if p.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and p.stat().st_size < 2**21]
     tables = [path for path in small if not holds_signals(path, sniff(path)) and _is_list(path)]
     if len(tables) > 1:
-        raise CohortError(
-            f"The folder holds several lists ({listed(p.name for p in tables)}). Name one of them."
-        )
+        raise CohortError(f"The folder holds several lists ({listed(p.name for p in tables)}). Name one of them.")
     return tables[0] if tables else None
 
 
@@ -141,7 +135,8 @@ def _from_folder(folder: Path) -> Cohort:
     entries = [Entry(path=g.path, person=g.person, group=g.group, eyes=g.eyes) for g in guesses if g.group]
     unknown = listed(guess.path.relative_to(folder).as_posix() for guess in guesses if not guess.group)
     if not entries or (unknown and len({entry.group for entry in entries}) < 2):
-        raise CohortError(f"The group of {unknown} is unknown. {_LAYOUTS}")
+        causes = [note for note in notes if "participants.tsv" in note]
+        raise CohortError(" ".join([*causes, f"The group of {unknown} is unknown.", _LAYOUTS]))
     if unknown:
         notes.append(f"{len(guesses) - len(entries)} recording(s) of neither group are left out: {unknown}.")
     return checked(entries, notes)
@@ -151,9 +146,7 @@ def _guess(folder: Path) -> tuple[list[_Guess], list[str]]:
     root = _levels(folder)[-1]
     paths = find_recordings(folder)
     participants = next((path for path in root.iterdir() if path.name.lower() == "participants.tsv"), None)
-    if participants and (
-        subjects := [p for p in paths if p.relative_to(root).as_posix().lower().startswith("sub-")]
-    ):
+    if participants and (subjects := [p for p in paths if p.relative_to(root).as_posix().lower().startswith("sub-")]):
         return _by_bids(participants, subjects)
     notes = []
     names = {path: _names.husm_name(path) for path in paths}
@@ -181,18 +174,17 @@ def _resting(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:
     """Where BIDS names show both rest and other tasks, keep the rest."""
     tasks = {path: match[1] for path in paths if (match := re.search(r"_task-([A-Za-z\d]+)", path.name))}
     active = {path for path, task in tasks.items() if not ("rest" in task.lower() or _names.eyes_in(task))}
-    if len(active) in (0, len(tasks)):
-        return list(paths), [
-            f"No task is named as rest ({listed(sorted(set(tasks.values())))}); all are used."
-        ] if active else []
+    if not active:
+        return list(paths), []
     names = listed(sorted({tasks[path] for path in active}))
-    return [path for path in paths if path not in active], [
-        f"{len(active)} recording(s) of other tasks ({names}) are left out."
-    ]
+    if len(active) == len(tasks):
+        return list(paths), [f"No task is named as rest, so all are used ({names})."]
+    note = f"{len(active)} recording(s) of other tasks ({names}) are left out."
+    return [path for path in paths if path not in active], [note]
 
 
 def _group_folder(path: PurePath) -> tuple[Group | None, PurePath]:
-    """Return the group that a folder of `path` stands for, and the path without that folder and those above."""
+    """Return the group that a folder of `path` stands for, and the path below that folder."""
     for at in reversed(range(len(path.parts) - 1)):
         part = path.parts[at]
         # Folders 0 and 1 may be groups, but they may as well be people or sessions.
@@ -217,29 +209,11 @@ def _by_names(folder: Path, paths: Sequence[Path]) -> list[_Guess]:
 
 
 def _by_bids(participants: Path, paths: Sequence[Path]) -> tuple[list[_Guess], list[str]]:
-    groups: dict[str, Group | None] = {}
     try:
-        rows, _ = next(readings(participants, ("person", "group")))
+        groups, notes = _bids_groups(participants)
     except CohortError as error:
-        rows, notes = [], [str(error)]
-    else:
-        notes = []
-    meanings = _meanings(participants.with_suffix(".json"))
-    for _, row in rows:
-        person = "sub-" + fold(row["person"]).removeprefix("sub-")
-        meaning = meanings.get(row["group"])
-        group = _names.group_of(row["group"])
-        if meaning and (group is None or len(row["group"]) == 1):
-            group = _names.group_of(meaning) or _names.group_in(meaning)
-        if groups.setdefault(person, group) != group:
-            raise CohortError(
-                f"The person {person!r} is in both groups in participants.tsv. Correct the group."
-            )
-    if not meanings and {row["group"] for _, row in rows} >= {"1", "2"}:
-        groups = {}  # which number is which group is anyone's guess
-    elif any(row["group"] in ("0", "1") and row["group"] not in meanings for _, row in rows):
-        notes.append("In participants.tsv, 1 is read as depressed and 0 as control.")
-    paths, left_out = _resting(paths)
+        groups, notes = {}, [str(error)]
+    paths, left_out = _resting([path for path in paths if "_eeg" in path.name.lower()] or paths)
     people = [path.relative_to(participants.parent).parts[0].split("_")[0] for path in paths]
     guesses = [
         _Guess(path, person, groups.get(fold(person)), _names.eyes_in(path.name.partition("_")[2]))
@@ -250,13 +224,32 @@ def _by_bids(participants: Path, paths: Sequence[Path]) -> tuple[list[_Guess], l
     return guesses, [*notes, *left_out]
 
 
+def _bids_groups(participants: Path) -> tuple[dict[str, Group | None], list[str]]:
+    rows = [row for _, row in next(readings(participants, ("person", "group")))[0] if row["person"]]
+    meanings = _meanings(participants.with_suffix(".json"))
+    values = {row["group"]: _names.group_of(row["group"]) for row in rows}
+    for value, meaning in meanings.items():
+        if value in values and (values[value] is None or len(value) == 1):
+            values[value] = _names.group_of(meaning) or _names.group_in(meaning)
+    bare = set(values) - set(meanings)
+    if bare >= {"1", "2"}:
+        raise CohortError("participants.tsv has the groups 1 and 2. Write control and depressed instead.")
+    notes = ["In participants.tsv, 1 is read as depressed and 0 as control."] if bare & {"0", "1"} else []
+    if strange := sorted(repr(value) for value, group in values.items() if group is None):
+        notes.append(f"In participants.tsv, {listed(strange)} is neither control nor depressed.")
+    groups: dict[str, Group | None] = {}
+    for row in rows:
+        person = "sub-" + fold(row["person"]).removeprefix("sub-")
+        if groups.setdefault(person, values[row["group"]]) != values[row["group"]]:
+            raise CohortError(f"The person {person!r} is in both groups in participants.tsv. Correct that.")
+    return groups, notes
+
+
 def _meanings(sidecar: Path) -> dict[str, str]:
     """Return what participants.json says that the codes of the group column stand for."""
     try:
         columns = json.loads(sidecar.read_bytes())
-        levels = [
-            about.get("Levels", {}) for name, about in columns.items() if "group" in plain_names({name: ""})
-        ]
+        levels = [about.get("Levels", {}) for name, about in columns.items() if "group" in plain_names({name: ""})]
         return {code: str(meaning) for found in levels for code, meaning in found.items()}
     except (OSError, ValueError, AttributeError):
         return {}

@@ -95,8 +95,6 @@ def _weighted(labels: Array, scores: Array, weights: Array) -> Array:
 def _auc(labels: Array, scores: Array, weights: Array) -> Array:
     order = np.argsort(scores)[: np.count_nonzero(~np.isnan(scores))]
     starts = np.unique(scores[order], return_index=True)[1]
-    controls, patients = (
-        np.add.reduceat((weights * (labels == label))[:, order], starts, axis=1) for label in (0, 1)
-    )
+    controls, patients = (np.add.reduceat((weights * (labels == label))[:, order], starts, axis=1) for label in (0, 1))
     below = controls.cumsum(axis=1) - controls / 2
     return _share((patients * below).sum(axis=1), patients.sum(axis=1) * controls.sum(axis=1))

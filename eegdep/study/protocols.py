@@ -43,11 +43,7 @@ class Outcome:
     def judged(self) -> tuple[Array, Array]:
         """The labels and scores of the unit that the protocol counts."""
         data = self.experiment.data
-        return (
-            (data.y, self.scores)
-            if self.experiment.unit == "epoch"
-            else (data.labels, data.by_person(self.scores))
-        )
+        return (data.y, self.scores) if self.experiment.unit == "epoch" else (data.labels, data.by_person(self.scores))
 
     @cached_property
     def metrics(self) -> Metrics:

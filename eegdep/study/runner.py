@@ -76,15 +76,11 @@ def _on_cluster(address: str, function: Callable[[Any], _Result], items: Sequenc
     try:
         from distributed import Client
     except ImportError:
-        raise OptionError(
-            'A scheduler needs Dask. In the project folder, run: pip install ".[cluster]"'
-        ) from None
+        raise OptionError('A scheduler needs Dask. In the project folder, run: pip install ".[cluster]"') from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise OptionError(
-            f"No Dask scheduler answers at {address!r}. Start one, or check the address."
-        ) from error
+        raise OptionError(f"No Dask scheduler answers at {address!r}. Start one, or check the address.") from error
     with client:
         # Each item is bound to its call, so that Dask does not look inside it for graphs.
         futures = [client.submit(partial(function, item), pure=False) for item in items]

@@ -47,18 +47,14 @@ def run_study(
         software=f"eegdep {__version__}",
         seed=seed,
         full=full,
-        members=tuple(
-            Member(file=e.path.name, person=e.person, group=e.group, eyes=e.eyes) for e in bench.entries
-        ),
+        members=tuple(Member(file=e.path.name, person=e.person, group=e.group, eyes=e.eyes) for e in bench.entries),
         audit=bench.audit,
         results=tuple(results),
         failures=failures,
     )
 
 
-def run_method(
-    bench: Bench, method: Method, options: Options, *, full: bool, permutations: int
-) -> MethodResult:
+def run_method(bench: Bench, method: Method, options: Options, *, full: bool, permutations: int) -> MethodResult:
     """Run one method with settled options."""
     bench = bench.named(method.title)
     recipe = method.recipe(options)
@@ -68,11 +64,7 @@ def run_method(
         p_value=permutation_p(bench, outcome, permutations),
         permutations=permutations,
     )
-    paper = (
-        paper_outcomes(bench, [recipe])[0].as_evaluation(method.id, options, bench.seed)
-        if recipe.paper
-        else None
-    )
+    paper = paper_outcomes(bench, [recipe])[0].as_evaluation(method.id, options, bench.seed) if recipe.paper else None
     result = MethodResult(
         method=method.id,
         title=method.title,

@@ -10,9 +10,7 @@ from eegdep.errors import OptionError
 def stratified_folds(labels: Array, folds: int, repeats: int, seed: int) -> Array:
     """Deal items into folds that keep the groups' shares, with at most as many as the smaller group allows."""
     if folds < 2 or repeats < 1:
-        raise OptionError(
-            f"{folds} fold(s) and {repeats} repeat(s) validate nothing. Use 2 or more and 1 or more."
-        )
+        raise OptionError(f"{folds} fold(s) and {repeats} repeat(s) validate nothing. Use 2 or more and 1 or more.")
     random = np.random.RandomState(seed)
     splitter = StratifiedKFold(min(folds, np.bincount(labels).min()), shuffle=True, random_state=random)
     plan = np.empty((repeats, len(labels)), dtype=int)

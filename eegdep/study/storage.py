@@ -32,14 +32,10 @@ def decode_study(content: bytes) -> Study:
         if envelope.format != _FORMAT:
             raise ReadError(f"This is not an eegdep study but {envelope.format!r}. Choose a {SUFFIX} file.")
         if envelope.version > _VERSION:
-            raise ReadError(
-                f"This study has format {envelope.version}, from a newer eegdep. Upgrade to open it."
-            )
+            raise ReadError(f"This study has format {envelope.version}, from a newer eegdep. Upgrade to open it.")
         return msgspec.json.decode(envelope.study, type=Study)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise ReadError(
-            f"This is not an eegdep study, or it is damaged ({error}). Choose another file."
-        ) from None
+        raise ReadError(f"This is not an eegdep study, or it is damaged ({error}). Choose another file.") from None
 
 
 def save_study(study: Study, path: str | Path) -> None:

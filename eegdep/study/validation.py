@@ -34,15 +34,11 @@ def cross_validate(stage: str, trials: Sequence[Trial], runner: Runner) -> list[
     """Return each trial's out-of-fold scores in the shape of its plan, NaN where a row was not tested."""
     tasks = []
     for number, trial in enumerate(trials):
-        folds = [
-            (repeat, int(fold)) for repeat, row in enumerate(trial.plan) for fold in np.unique(row[row >= 0])
-        ]
+        folds = [(repeat, int(fold)) for repeat, row in enumerate(trial.plan) for fold in np.unique(row[row >= 0])]
         # A task is the unit of both caching and scheduling, and many small fits would drown in their overhead.
         size = len(folds) if len(trials) >= _TRIALS_THAT_FILL_THE_WORKERS else 1 + len(folds) // 16
         tasks += [(number, folds[start : start + size]) for start in range(0, len(folds), size)]
-    parts = runner.map(
-        stage, partial(_run, runner.cache), [(trials[number], folds) for number, folds in tasks]
-    )
+    parts = runner.map(stage, partial(_run, runner.cache), [(trials[number], folds) for number, folds in tasks])
     scores = [np.full(trial.plan.shape, np.nan) for trial in trials]
     for (number, _), part in zip(tasks, parts, strict=True):
         np.fmax(scores[number], part, out=scores[number])
@@ -62,12 +58,8 @@ def _run(cache: Path, task: tuple[Trial, list[tuple[int, int]]]) -> Array:
         return {"scores": scores}
 
     try:
-        arrays = [
-            np.ascontiguousarray(a) for a in (trial.X, trial.y, trial.plan, trial.groups) if a is not None
-        ]
-        key = joblib.hash(
-            [[(a.shape, a.dtype.str, a.tobytes()) for a in arrays], clone(trial.learner), folds]
-        )
+        arrays = [np.ascontiguousarray(a) for a in (trial.X, trial.y, trial.plan, trial.groups) if a is not None]
+        key = joblib.hash([[(a.shape, a.dtype.str, a.tobytes()) for a in arrays], clone(trial.learner), folds])
     except pickle.PicklingError:
         return compute()["scores"]  # a learner that holds a lambda has no stable name
     return cached(cache / "folds", key, compute)["scores"]

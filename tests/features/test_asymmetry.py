@@ -50,9 +50,7 @@ def test_measures_of_known_sines():
 def test_relative_power_is_simpsons_rule_on_the_padded_spectrum_of_scipy(band):
     signals = np.random.default_rng(0).normal(size=(2, 3, 1024)).cumsum(axis=-1)
     freqs, psd = welch(signals, 256, nperseg=round(512 / BANDS[band][0]), nfft=1024)
-    part, total = (
-        simpson(psd[..., (freqs >= low) & (freqs <= high)]) for low, high in (BANDS[band], (0.5, 30))
-    )
+    part, total = (simpson(psd[..., (freqs >= low) & (freqs <= high)]) for low, high in (BANDS[band], (0.5, 30)))
     np.testing.assert_allclose(relative_band_power(signals, 256)[..., MATRIX_BANDS.index(band)], part / total)
 
 

@@ -20,9 +20,7 @@ def noise(*shape):
 
 @pytest.mark.parametrize("samples", [40, 64, 65, 66, 129, 322])
 def test_both_agree_with_antropy_and_neurokit(samples):
-    signals = np.stack(
-        [noise(samples), noise(samples).cumsum(), np.sin(np.arange(samples)) + noise(samples) / 9]
-    )
+    signals = np.stack([noise(samples), noise(samples).cumsum(), np.sin(np.arange(samples)) + noise(samples) / 9])
     assert approximate_entropy(signals) == pytest.approx([antropy.app_entropy(s) for s in signals])
     assert lyapunov_exponent(signals) == pytest.approx([peers.lyapunov_exponent(s) for s in signals])
 
@@ -36,9 +34,7 @@ def test_neighbours_part_in_chaos_and_not_on_a_cycle():
     chaos = [0.3]
     for _ in range(2000):
         chaos.append(4 * chaos[-1] * (1 - chaos[-1]))
-    assert (
-        0.3 < lyapunov_exponent(np.array(chaos)) < np.log(2)
-    )  # The true exponent, before distances level off.
+    assert 0.3 < lyapunov_exponent(np.array(chaos)) < np.log(2)  # The true exponent, before distances level off.
     assert lyapunov_exponent(np.sin(np.arange(2000))) == pytest.approx(0, abs=0.01)
 
 

@@ -8,9 +8,7 @@ TIME = np.arange(2560) / 256
 FREQS = np.arange(0, 64, 0.5)
 
 
-@pytest.mark.parametrize(
-    ("samples", "sfreq", "size"), [(1500, 256, 512), (1500, 100.5, 201), (300, 256, 300)]
-)
+@pytest.mark.parametrize(("samples", "sfreq", "size"), [(1500, 256, 512), (1500, 100.5, 201), (300, 256, 300)])
 def test_the_spectrum_is_that_of_scipy(samples, sfreq, size):
     signals = np.random.default_rng(0).normal(5, size=(2, 3, samples))
     for ours, theirs in zip(welch_psd(signals, sfreq), welch(signals, sfreq, "hamming", size), strict=True):
@@ -36,9 +34,7 @@ def test_the_median_is_interpolated_within_its_bin():
 
 def test_a_slope_through_the_alpha_band_is_no_peak():
     falling = 1 / (1 + FREQS)
-    np.testing.assert_array_equal(
-        alpha_peak(FREQS, np.stack([falling, falling + 0.01 * (FREQS == 12)])), [np.nan, 12]
-    )
+    np.testing.assert_array_equal(alpha_peak(FREQS, np.stack([falling, falling + 0.01 * (FREQS == 12)])), [np.nan, 12])
 
 
 def test_a_flat_signal_has_no_power_no_peak_and_finite_medians():

@@ -15,9 +15,7 @@ from tests.features import peers
 NOISE = np.random.default_rng(0).normal(scale=20, size=(2, 2, 2500))
 
 
-@pytest.mark.parametrize(
-    ("sfreq", "depth", "wavelet"), [(256, 5, "rbio3.1"), (500, 6, "coif5"), (256, 5, "db1")]
-)
+@pytest.mark.parametrize(("sfreq", "depth", "wavelet"), [(256, 5, "rbio3.1"), (500, 6, "coif5"), (256, 5, "db1")])
 def test_features_agree_with_other_libraries(sfreq, depth, wavelet):
     signals = NOISE[..., : 5 * sfreq]
     expected = np.apply_along_axis(peers.wavelet_features, -1, signals, wavelet, depth)

@@ -82,9 +82,7 @@ def test_onnx_runtime_agrees_with_pytorch_on_deep_asymmetry():
     _training.train(network, cells, y, "adam", 1e-4, 2, 8, rng)
     expected = network(torch.tensor(cells), training=False).sigmoid().detach().numpy()
     assert np.ptp(expected) > 0.2
-    np.testing.assert_allclose(
-        run_network(_graphs.deep_asymmetry_graph(network.arrays()), X), expected, atol=1e-3
-    )
+    np.testing.assert_allclose(run_network(_graphs.deep_asymmetry_graph(network.arrays()), X), expected, atol=1e-3)
 
 
 def test_onnx_runtime_agrees_with_pytorch_on_the_1d_network():
@@ -92,9 +90,7 @@ def test_onnx_runtime_agrees_with_pytorch_on_the_1d_network():
     network = _training.Conv1DNetwork(12, rng)
     _training.train(network, X, y, "adam", 0.01, 10, 128, rng)
     expected = network(torch.tensor(X).float(), training=False).sigmoid().detach().numpy()
-    np.testing.assert_allclose(
-        run_network(_graphs.conv1d_graph(network.arrays(), 12), X), expected, atol=1e-5
-    )
+    np.testing.assert_allclose(run_network(_graphs.conv1d_graph(network.arrays(), 12), X), expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("optimizer", ["rmsprop", "adam", "sgdm"])

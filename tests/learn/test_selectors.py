@@ -47,9 +47,7 @@ def test_the_best_column_is_kept_when_none_is_significant():
 def test_mann_whitney_counts_each_person_once():
     X, y = planted()
     repeated = (np.repeat(values, 3, axis=0) for values in (X, y, np.arange(60)))
-    assert MannWhitneySelector().fit(*repeated).pvalues_ == pytest.approx(
-        mannwhitneyu(X[y == 0], X[y == 1]).pvalue
-    )
+    assert MannWhitneySelector().fit(*repeated).pvalues_ == pytest.approx(mannwhitneyu(X[y == 0], X[y == 1]).pvalue)
 
 
 @pytest.mark.parametrize("groups", [None, np.arange(20) // 3])

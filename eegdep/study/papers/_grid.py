@@ -51,9 +51,7 @@ def rounded(*values: float) -> tuple[float, ...]:
 
 def table(title: str, caption: str, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Exhibit:
     """Return a table."""
-    return Exhibit(
-        kind="table", title=title, caption=caption, columns=tuple(columns), rows=tuple(map(tuple, rows))
-    )
+    return Exhibit(kind="table", title=title, caption=caption, columns=tuple(columns), rows=tuple(map(tuple, rows)))
 
 
 def bars(title: str, caption: str, label: str, settings: dict[str, Setting]) -> Exhibit:

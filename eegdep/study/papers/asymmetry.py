@@ -77,9 +77,7 @@ def _accuracies(bench: Bench, method: Method, keys: list[_Key], title: str, capt
         grid = [dict(zip(("eyes", "measure", "region", "classifier"), cell, strict=True)) for cell in cells]
         settings.update(zip(cells, run_grid(bench, method, {}, grid), strict=True))
     gaussian = {
-        f"{m}, {r}, eyes {e}": s
-        for (e, m, r, classifier), s in settings.items()
-        if classifier == "svm-gaussian"
+        f"{m}, {r}, eyes {e}": s for (e, m, r, classifier), s in settings.items() if classifier == "svm-gaussian"
     }
     columns = ("Eyes", "Measure", "Region", "Classifier", *BOTH_COLUMNS)
     rows = [(*cell, *setting.cells) for cell, setting in settings.items()]

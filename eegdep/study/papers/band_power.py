@@ -15,9 +15,7 @@ from eegdep.study.results import MethodResult
 def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult:
     """Add every band and feature on the left, the right and both."""
     names = ("feature", "hemisphere", "band")
-    grid = [
-        dict(zip(names, cell, strict=True)) for cell in product(MEASURES, ("left", "right", "both"), BANDS)
-    ]
+    grid = [dict(zip(names, cell, strict=True)) for cell in product(MEASURES, ("left", "right", "both"), BANDS)]
     settings = run_grid(bench, method, result.person.options, grid)
     exhibits = [
         table(

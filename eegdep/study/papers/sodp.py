@@ -21,9 +21,7 @@ def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult
     """Add both hemispheres and all three classifiers, with the swarm's and the paper's features."""
     grid = [
         {"features": features, "hemisphere": side, "classifier": classifier}
-        for features, side, classifier in product(
-            ("pso", "preset"), FRONTOTEMPORAL, method.choices["classifier"]
-        )
+        for features, side, classifier in product(("pso", "preset"), FRONTOTEMPORAL, method.choices["classifier"])
     ]
     settings = run_grid(bench, method, result.person.options, grid)
     searched = [setting for setting in settings if setting.options["features"] == "pso"]

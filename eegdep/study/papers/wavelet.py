@@ -47,17 +47,13 @@ def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult
         paper, person = ([next(outcomes) for _ in aggregated] for _ in range(2))
         headlines[name] = _mean_over_channels(title, paper, person)
         for some in (person, paper):
-            scores = tuple(
-                outcome.as_channel(channel) for channel, outcome in zip(aggregated, some, strict=True)
-            )
+            scores = tuple(outcome.as_channel(channel) for channel, outcome in zip(aggregated, some, strict=True))
             maps.append(ChannelMap(classifier=title, protocol=some[0].experiment.protocol, channels=scores))
     exhibits = _classifier_exhibits({titles[name]: headline for name, headline in headlines.items()})
     if options["wavelet"] != "x-roc":
         exhibits.append(_most_selected(bench, method, options, side_by_side))
     exhibits += _wavelet_choice(bench, method, options)
-    return replace(
-        result, headline=headlines[options["classifier"]], maps=tuple(maps), exhibits=tuple(exhibits)
-    )
+    return replace(result, headline=headlines[options["classifier"]], maps=tuple(maps), exhibits=tuple(exhibits))
 
 
 def _mean_over_channels(title: str, paper: Sequence[Outcome], person: Sequence[Outcome]) -> Headline:

@@ -1,0 +1,102 @@
+"""The reference sample: the profiles of the people whom a recording is shown beside. They are not norms."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eegdep._types import Array, Eyes, Group
+from eegdep.errors import EegdepError
+from eegdep.io import Recording
+from eegdep.screening.adaptation import Shift, mean_of_known, on_own_scale
+from eegdep.screening.profile import FAMILIES, Profile, describe
+from eegdep.study.features import mean_of_present
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """Whose a reference recording is, by number alone."""
+
+    person: int
+    group: Group
+    eyes: Eyes | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reference:
+    """For each family a `Profile` whose values have one more leading axis, that of `subjects`.
+
+    With `adapted`, the controls are a site's own, and the patients are the training patients moved by the
+    difference between the two sites' controls.
+    """
+
+    subjects: tuple[Subject, ...]
+    families: dict[str, Profile]
+    adapted: bool = False
+
+    def sample(self, family: str, group: Group, channels: Sequence[str], *, eyes: Eyes | None = None) -> Array:
+        """Return (people, channels, features), NaN for what the sample lacks.
+
+        A person's recordings of that eye state are averaged; all of them where the group has none such.
+        """
+        members = [index for index, subject in enumerate(self.subjects) if subject.group == group]
+        matching = [index for index in members if eyes in (None, self.subjects[index].eyes)]
+        people: dict[int, list[int]] = {}
+        for index in matching if len(matching) >= 3 else members:
+            people.setdefault(self.subjects[index].person, []).append(index)
+        if family not in self.families:
+            return np.full((len(people), len(channels), len(FAMILIES[family].units)), np.nan)
+        values = _aligned(self.families[family], channels)
+        return np.array([mean_of_present(values[rows]) for rows in people.values()])
+
+
+def profiles(recording: Recording) -> dict[str, Profile]:
+    """Return every family that the recording's channels allow."""
+    found = {}
+    for family in FAMILIES:
+        with suppress(EegdepError):
+            found[family] = describe(recording, family)
+    return found
+
+
+def build_reference(subjects: Sequence[Subject], described: Sequence[dict[str, Profile]]) -> Reference:
+    """Stack the recordings' profiles on the channels that at least half of them have."""
+    families = {}
+    for family in FAMILIES:
+        names = [name for found in described if family in found for name in found[family].channels]
+        channels = tuple(name for name in dict.fromkeys(names) if names.count(name) >= len(described) / 2)
+        if channels:
+            features = tuple(FAMILIES[family].units)
+            none = np.full((len(channels), len(features)), np.nan)
+            values = [_aligned(found[family], channels) if family in found else none for found in described]
+            families[family] = Profile(channels=channels, features=features, values=np.array(values, np.float32))
+    return Reference(subjects=tuple(subjects), families=families)
+
+
+def adapt_reference(training: Reference, site: Reference) -> Reference:
+    """Return the site's controls beside the training patients as they would look at that site."""
+    patients = [index for index, subject in enumerate(training.subjects) if subject.group == "depressed"]
+    states = [subject.eyes for subject in site.subjects]
+    families = {}
+    for family in (name for name in site.families if name in training.families):
+        own = site.families[family]
+        theirs = _aligned(training.families[family], own.channels)
+        positive = ~(np.concatenate([theirs, own.values]) < 0).any(axis=(0, 1))
+        centres = {
+            eyes: mean_of_present(on_own_scale(training.sample(family, "control", own.channels, eyes=eyes), positive))
+            for eyes in set(states)
+        }
+        step = mean_of_known(on_own_scale(own.values, positive) - np.array([centres[eyes] for eyes in states]))
+        moved = Shift(step, positive).apply(theirs[patients])
+        families[family] = replace(own, values=np.concatenate([own.values, moved]).astype(np.float32))
+    subjects = (*site.subjects, *(training.subjects[index] for index in patients))
+    return Reference(subjects=subjects, families=families, adapted=True)
+
+
+def _aligned(profile: Profile, channels: Sequence[str]) -> Array:
+    values = np.full((*profile.values.shape[:-2], len(channels), len(profile.features)), np.nan)
+    for row, name in enumerate(channels):
+        if name in profile.channels:
+            values[..., row, :] = profile.values[..., profile.channels.index(name), :]
+    return values
