@@ -58,9 +58,7 @@ def check_expansion(path: Path) -> None:
 
 
 def _allowance(packed_bytes: int) -> int:
-    return min(
-        _limits.MAX_ARCHIVE_BYTES, max(_ALWAYS_ALLOWED_BYTES, packed_bytes * _limits.MAX_ARCHIVE_RATIO)
-    )
+    return min(_limits.MAX_ARCHIVE_BYTES, max(_ALWAYS_ALLOWED_BYTES, packed_bytes * _limits.MAX_ARCHIVE_RATIO))
 
 
 @contextmanager
@@ -110,9 +108,7 @@ class Unpacker:
             target = target.with_name(f"_{target.name}")
         with _storing():
             try:
-                written = (
-                    self._unzip(archive, target) if sniff(archive) == "zip" else self._gunzip(archive, target)
-                )
+                written = self._unzip(archive, target) if sniff(archive) == "zip" else self._gunzip(archive, target)
             except _DAMAGE:
                 raise ReadError(
                     f"The archive {archive.name!r} is damaged or packed in a way that cannot be read. "

@@ -35,9 +35,7 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
         data, rows, holes = _fill(data, rows, source.labels, sfreq, notes)
     _scale(data, source, options, rows, sfreq, notes)
     stated = source.sfreq if source.sfreq and _is_rate(source.sfreq) else sfreq
-    marks = [
-        m for m in source.annotations[: _limits.MAX_ANNOTATIONS] if math.isfinite(m.onset_s + m.duration_s)
-    ]
+    marks = [m for m in source.annotations[: _limits.MAX_ANNOTATIONS] if math.isfinite(m.onset_s + m.duration_s)]
     # A boundary lies on the sample after the break, or half a sample before it.
     joins = {math.floor(m.onset_s * stated + 0.75) for m in marks if _BOUNDARY.fullmatch(m.text)}
     gaps = sorted(gap - start for gap in {*source.gaps, *joins} if start + 1 < gap < stop)
@@ -65,9 +63,7 @@ def eeg_channels(source: Source, options: ReadOptions) -> Naming:
     check_channel_count(len(source.labels))
     # A unit that is no voltage marks a channel as something else, unless most electrodes have one.
     odd = {row for row, unit in enumerate(source.units) if unit and microvolts_per(unit) is None}
-    scalp = {row for row, label in enumerate(source.labels) if canonical(label)} or set(
-        range(len(source.units))
-    )
+    scalp = {row for row, label in enumerate(source.labels) if canonical(label)} or set(range(len(source.units)))
     if len(odd & scalp) > len(scalp) / 2:
         odd -= scalp
     naming = name_channels(source.labels, options, not_eeg=source.not_eeg | odd, egi="EGI" in source.format)
@@ -85,8 +81,7 @@ def check_channel_count(count: int) -> None:
     """Refuse a file with more channels than the limit."""
     if count > _limits.MAX_CHANNELS:
         raise ReadError(
-            f"The file claims {count} channels and the limit is {_limits.MAX_CHANNELS}. "
-            "Export only the EEG channels."
+            f"The file claims {count} channels and the limit is {_limits.MAX_CHANNELS}. Export only the EEG channels."
         )
 
 
@@ -103,9 +98,7 @@ def _is_rate(sfreq: float | None) -> bool:
 def _rate(source: Source, options: ReadOptions, rows: Sequence[int], notes: list[str]) -> float:
     sfreq = options.sfreq or source.sfreq
     if sfreq is None or not _is_rate(sfreq):
-        cause = (
-            "The file does not show its sampling rate" if sfreq is None else f"{sfreq:g} Hz is no EEG rate"
-        )
+        cause = "The file does not show its sampling rate" if sfreq is None else f"{sfreq:g} Hz is no EEG rate"
         raise MissingFactError(f"{cause}. Give the rate in Hz (--sfreq).", ("sfreq",), _preview(source, rows))
     if options.sfreq and options.sfreq != source.sfreq:
         instead = f", not the file's {source.sfreq:g} Hz" if source.sfreq else ""

@@ -21,8 +21,7 @@ CAPS = {
     "egi-128": _ten_twenty("22 9 33 24 11 124 122 45 36 129 104 108 58 52 62 92 96 70 83"),
     "egi-256": _ten_twenty("37 18 47 36 21 224 2 69 59 257 183 202 96 87 101 153 170 116 150"),
     "biosemi-32": _in_order(
-        "Fp1 AF3 F7 F3 FC1 FC5 T7 C3 CP1 CP5 P7 P3 Pz PO3 O1 Oz "
-        "O2 PO4 P4 P8 CP6 CP2 C4 T8 FC6 FC2 F4 F8 AF4 Fp2 Fz Cz"
+        "Fp1 AF3 F7 F3 FC1 FC5 T7 C3 CP1 CP5 P7 P3 Pz PO3 O1 Oz O2 PO4 P4 P8 CP6 CP2 C4 T8 FC6 FC2 F4 F8 AF4 Fp2 Fz Cz"
     ),
     "biosemi-64": _in_order(
         "Fp1 AF7 AF3 F1 F3 F5 F7 FT7 FC5 FC3 FC1 C1 C3 C5 T7 TP7 CP5 CP3 CP1 P1 P3 P5 P7 P9 PO7 PO3 O1 "

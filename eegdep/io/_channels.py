@@ -18,7 +18,8 @@ _NOT_EEG = re.compile(
     r"|MEG|STI|NOT USED|EAR|MASTOID|DELTA|THETA|ALPHA|BETA|GAMMA)(?![A-Z])|(?<![A-Z])EXG\d"
 )
 _NOT_SCALP = re.compile(r"\$?[AM][12]|[LR]PA|[LR]M|NAS|NZ|NOSE|GND|REF|CMS|DRL|\d+[AR]|[.-]*")
-_LAST_POSITION = {"A": 2, "M": 2, "O": 3, "I": 2, "C": 6}
+_PIN = re.compile(r"[ACFIMOPT]\d{1,3}")
+_LAST_POSITION = {"A": 2, "M": 2, "O": 10, "I": 2, "C": 6}
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,7 @@ def name_channels(
     notes: list[str] = []
     parts = {row: _parts(label) for row, label in enumerate(labels) if row not in not_eeg}
     numbered = _numbered_rows(parts)
-    parts = {
-        row: part for row, part in parts.items() if row in numbered or not _is_other(labels[row], part[0])
-    }
+    parts = {row: part for row, part in parts.items() if row in numbered or not _is_other(labels[row], part[0])}
     names = _by_label(labels, {row: part for row, part in parts.items() if row not in numbered}, notes)
     on_cap = _by_cap(labels, parts, names, options.cap, egi, notes)
     unknown = {row: _own_name(labels[row]) for row in parts if row not in names and row not in on_cap}
@@ -69,30 +68,26 @@ def _own_name(label: str) -> str:
 def _is_other(label: str, active: str) -> bool:
     if active in _SPELLINGS and canonical(label):
         return False
-    return bool(_NOT_EEG.search(label.upper()) or _NOT_SCALP.fullmatch(active))
+    return bool(_NOT_EEG.search(label.upper()) or _NOT_SCALP.fullmatch(active or label.strip()))
 
 
 def _numbered_rows(parts: Mapping[int, tuple[str, str]]) -> set[int]:
     """Find pins and grid contacts: in a series C1 … C32, C3 is not the electrode of that name."""
-    actives = {active for active, _ in parts.values()}
-    series = {
-        letter
-        for letter in "ACFIMOPT"
-        if all(f"{letter}{n}" in actives for n in range(1, _LAST_POSITION.get(letter, 10) + 2))
-    }
-    return {row for row, (active, _) in parts.items() if active[:1] in series and active[1:].isdecimal()}
+    places = {row: (active[0], int(active[1:])) for row, (active, _) in parts.items() if _PIN.fullmatch(active)}
+    beyond = Counter(letter for letter, n in set(places.values()) if n > _LAST_POSITION.get(letter, 12))
+    series = {letter for letter, count in beyond.items() if count >= (1 if letter == "A" else 2)}
+    return {row for row, (letter, _) in places.items() if letter in series}
 
 
-def _by_label(
-    labels: Sequence[str], parts: Mapping[int, tuple[str, str]], notes: list[str]
-) -> dict[int, str]:
+def _by_label(labels: Sequence[str], parts: Mapping[int, tuple[str, str]], notes: list[str]) -> dict[int, str]:
     scalp = {row: part for row, part in parts.items() if part[0] in _SPELLINGS}
-    references = {reference for active, reference in scalp.values() if active != reference}
-    if len(references) == 1 and len({active for active, _ in scalp.values()}) > 1:
-        if reference := _SPELLINGS.get(references.pop()):
-            notes.append(f"All channels share the reference {reference} and are read as single electrodes.")
-        return {row: _SPELLINGS[active] for row, (active, _) in scalp.items()}
     names = {row: name for row in scalp if (name := canonical(labels[row]))}
+    counts = Counter(reference for _, reference in set(scalp.values()))
+    shared, count = counts.most_common(1)[0] if counts else ("", 0)
+    if count == counts.total() > 1 or count >= max(4, 0.8 * counts.total()):
+        if shared in _SPELLINGS:
+            notes.append(f"The channels share the reference {_SPELLINGS[shared]} and are single electrodes.")
+        names |= {row: _SPELLINGS[active] for row, (active, reference) in scalp.items() if reference == shared}
     used = sorted({scalp[row][1] for row, name in names.items() if not split_pair(name)} - {""})
     if len(used) > 1:
         notes.append(f"The electrodes have different references ({listed(used)}), which affects asymmetry.")

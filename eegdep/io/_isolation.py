@@ -16,14 +16,12 @@ _Result = TypeVar("_Result")
 _REMEDY = "The file is probably damaged. Copy it again, or export the recording as EDF."
 
 
-def call_in_child(
-    function: Callable[..., _Result], arguments: tuple[Any, ...], *, input_bytes: int = 0
-) -> _Result:
+def call_in_child(function: Callable[..., _Result], arguments: tuple[Any, ...], *, input_bytes: int = 0) -> _Result:
     """Return `function(*arguments)` from a new interpreter, whose temporary files go when it does."""
     limit_s = _limits.TIME_LIMIT_S + input_bytes / 5e6
     with scratch_folder() as folder:
         environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-        roots = [str(Path(__file__).resolve().parents[2]), *filter(None, sys.path)]
+        roots = filter(None, [os.environ.get("PYTHONPATH"), str(Path(__file__).resolve().parents[2])])
         environment |= {"PYTHONPATH": os.pathsep.join(roots), "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
         answer = folder / "answer"
         try:

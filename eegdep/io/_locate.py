@@ -15,7 +15,7 @@ from eegdep.io._source import decode
 from eegdep.io._text import guess_encoding
 
 _MAIN_KINDS = (
-    *("edf", "gdf", "fif", "mat", "npy", "npz", "ant", "neuroscan", "nihon", "egi", "mff"),
+    *("edf", "fif", "mat", "npy", "npz", "ant", "neuroscan", "nihon", "egi", "mff"),
     *("brainvision", "persyst", "zip", "gzip"),
 )
 _MAIN_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".set", ".mat", ".npy", ".cnt", ".vhdr", ".lay")
@@ -141,8 +141,9 @@ def _owner(path: Path, suffixes: Sequence[str]) -> Path | None:
     for header in siblings(path, (".vhdr", ".lay")):
         if sniff(header) in ("brainvision", "persyst") and pattern.search(fold(header_text(header))):
             return header
-    headers = siblings(path, [suffix for suffix in suffixes if suffix in (".vhdr", ".lay", ".set")])
-    orphans = [header for header in headers if not namesake(header, (path.suffix.lower(),))]
+    kinds = (".set",) if path.suffix.lower() == ".fdt" else [s for s in suffixes if s in (".vhdr", ".lay")]
+    own = (".vmrk",) if path.suffix.lower() == ".vmrk" else (".eeg", ".dat", ".seg", ".fdt")
+    orphans = [header for header in siblings(path, kinds) if not namesake(header, own)]
     return orphans[0] if len(orphans) == 1 and not siblings(path, (path.suffix.lower(),)) else None
 
 
@@ -171,18 +172,12 @@ def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         except (ReadError, OSError):
             kind, main = "unreadable", path
         suffix = main.suffix.lower()
-        if (
-            kind in (*_MAIN_KINDS, "nicolet", "curry")
-            or suffix in _MAIN_SUFFIXES
-            or _is_signal_table(main, kind)
-        ):
+        if kind in (*_MAIN_KINDS, "nicolet", "curry") or suffix in _MAIN_SUFFIXES or _is_signal_table(main, kind):
             found[main] = None
         elif kind == "unreadable" and suffix in _SIGNAL_SUFFIXES:
             unpaired.append(main)
     # EEGLAB keeps the name of its data file inside the .set, which is not opened here.
-    return sorted(
-        [*found, *(p for p in unpaired if p.suffix.lower() != ".fdt" or not siblings(p, (".set",)))]
-    )
+    return sorted([*found, *(p for p in unpaired if p.suffix.lower() != ".fdt" or not siblings(p, (".set",)))])
 
 
 def _walk(root: Path) -> Iterator[Path]:

@@ -32,9 +32,7 @@ def to_mne(recording: Recording) -> "mne.io.RawArray":
     if recording.date:
         raw.set_meas_date(datetime.datetime.combine(recording.date, datetime.time(), datetime.UTC))
     marks = [(mark.onset_s, mark.duration_s, mark.text) for mark in recording.annotations]
-    marks += [
-        (gap / recording.sfreq, 0, f"{kind} boundary") for gap in recording.gaps for kind in ("BAD", "EDGE")
-    ]
+    marks += [(gap / recording.sfreq, 0, f"{kind} boundary") for gap in recording.gaps for kind in ("BAD", "EDGE")]
     if marks:
         raw.set_annotations(mne.Annotations(*map(list, zip(*marks, strict=True))), emit_warning=False)
     return raw
@@ -68,9 +66,7 @@ def describe(info: "mne.Info", name: str, unit: str) -> Source:
         date=info["meas_date"].date() if info["meas_date"] and info["meas_date"].timestamp() else None,
         device=" ".join(str(device[key]) for key in ("type", "model") if device.get(key)),
         simulated=info["description"] == SIMULATION,
-        private=tuple(
-            str(person.get(key) or "") for key in ("first_name", "middle_name", "last_name", "his_id")
-        ),
+        private=tuple(str(person.get(key) or "") for key in ("first_name", "middle_name", "last_name", "his_id")),
     )
 
 
@@ -99,8 +95,9 @@ def source_of(raw: "mne.io.BaseRaw", name: str, *, unit: str = "µV") -> Source:
 
 def _without(source: Source, skips: Sequence[Annotation], sfreq: float) -> Source:
     """Cut out the zeros with which MNE fills a pause."""
-    edges = np.array([(skip.onset_s, skip.onset_s + skip.duration_s) for skip in skips]).ravel()
-    edges = np.maximum.accumulate(np.clip(np.round(edges * sfreq), 0, source.samples)).astype(int)
+    firsts = [int(skip.onset_s * sfreq + 0.75) for skip in skips]
+    spans = [(first, first + round(s.duration_s * sfreq)) for first, s in zip(firsts, skips, strict=True)]
+    edges = np.maximum.accumulate(np.clip(np.ravel(spans), 0, source.samples))
     runs = np.concatenate([[0], edges, [source.samples]]).reshape(-1, 2)
     held = np.concatenate([[0], np.cumsum(runs[:, 1] - runs[:, 0])])
 
@@ -118,6 +115,4 @@ def _without(source: Source, skips: Sequence[Annotation], sfreq: float) -> Sourc
         Annotation(onset := moved(m.onset_s), moved(m.onset_s + m.duration_s) - onset, m.text)
         for m in source.annotations
     ]
-    return replace(
-        source, samples=int(held[-1]), load=load, gaps=tuple(held[1:-1].tolist()), annotations=tuple(marks)
-    )
+    return replace(source, samples=int(held[-1]), load=load, gaps=tuple(held[1:-1].tolist()), annotations=tuple(marks))

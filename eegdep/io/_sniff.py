@@ -9,7 +9,6 @@ from eegdep.io._text import guess_encoding
 
 _SIGNATURES = {
     "edf": rb"0[ \0]{7}.{160}[^\n]{16}[ \0]*\d+[ \0.]|0 {7}(?=[^\n]*$)|\xffBIOSEMI",
-    "gdf": rb"GDF [12]\.",
     "fif": rb"\0\0\0d\0\0\0\x1f\0\0\0\x14",
     "mat": rb"MATLAB \d|.{124}(?:\0\x01IM|\x01\0MI)",
     "npy": rb"\x93NUMPY",
@@ -48,9 +47,7 @@ def sniff(path: Path) -> str:
     if _is_egi(head):
         return "egi"
     text = head.decode(guess_encoding(head), errors="replace")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text.rstrip("\0"))) > len(text) // 100 or not any(
-        head
-    ):
+    if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text.rstrip("\0"))) > len(text) // 100 or not any(head):
         return "binary"
     flags = re.IGNORECASE | re.MULTILINE | re.DOTALL
     return next((kind for kind, pattern in _TEXTS.items() if re.search(pattern, text, flags)), "text")
@@ -65,13 +62,7 @@ def _is_egi(head: bytes) -> bool:
     if len(head) < 36:
         return False
     version, year, month, day, *_, rate, channels = struct.unpack_from(">i6hi2h", head)
-    return (
-        2 <= version <= 7
-        and 1900 <= year <= 2200
-        and 0 < month <= 12
-        and 0 < day <= 31
-        and rate > 0 < channels
-    )
+    return 2 <= version <= 7 and 1900 <= year <= 2200 and 0 < month <= 12 and 0 < day <= 31 and rate > 0 < channels
 
 
 def _zip_kind(path: Path) -> str:

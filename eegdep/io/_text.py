@@ -18,7 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\0\x1a]")
+# Invisible marks go, and the full-width forms of East Asian keyboards become ASCII.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\0\x1a")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
 
 
 def guess_encoding(head: bytes) -> str:
@@ -29,11 +32,9 @@ def guess_encoding(head: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    faults = text.count("\ufffd")
+    return "utf-8" if len(re.findall(r"[^\x00-\x7f]", text)) >= 3 * faults else "cp1252"
 
 
 def lines(path: Path, encoding: str) -> Iterator[str]:
@@ -42,7 +43,7 @@ def lines(path: Path, encoding: str) -> Iterator[str]:
         while line := file.readline(_limits.MAX_LINE_CHARACTERS):
             if len(line) == _limits.MAX_LINE_CHARACTERS:
                 raise ReadError("A line of the table is too long to read. Save it with one row a sample.")
-            yield line.rstrip("\n\0\x1a") if line.isascii() else _INVISIBLE.sub("", line.rstrip("\n"))
+            yield line.rstrip("\n\0\x1a") if line.isascii() else line.rstrip("\n").translate(_PLAIN)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -58,7 +59,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def tidy(cells: Iterable[str]) -> list[str]:
     """Strip cells of white space and of a spreadsheet's text marks, and drop the empty ones at the end."""
-    row = [re.sub(r"^=\"(.*)\"$|^'(.*?)'?$", r"\1\2", _INVISIBLE.sub("", cell).strip()) for cell in cells]
+    row = [re.sub(r"^=\"(.*)\"$|^'(.*?)'?$", r"\1\2", cell.translate(_PLAIN).strip()) for cell in cells]
     while row and not row[-1]:
         row.pop()
     return row

@@ -24,6 +24,7 @@ _SPELLINGS = {name.upper(): name for name in _ELECTRODES} | {"T3": "T7", "T4": "
 
 _TYPE = re.compile(r"^(?:(?:EEG|POL|RAW)[\s._:-]+|EEG(?=[A-Z]))")
 _BRACKETS = re.compile(r"\s*[(\[][^)\]]*[)\]]$")
+_JOINED = re.compile(r"([A-Z]{1,2}(?:\d{1,2}|Z))([AMFCPTO][A-Z]?(?:\d{1,2}|Z)|REF)")
 _SEPARATOR = re.compile(r"\s*[-–−:/_]\s*|\s+")
 _REFERENCE = re.compile(
     r"REF\w*|R|RF|LE|RE|LM|AVG?|AVE|AVERAGE|AAV|AR|CAR|CA|COM|CMS|GND|G[12]|ORG|AA|AX|EARS?|LINKED.*"
@@ -52,7 +53,8 @@ def canonical(label: str) -> str | None:
     if pair := split_pair(label):
         return "-".join(pair)
     active, reference = _parts(label)
-    return _SPELLINGS.get(active) if not reference or _REFERENCE.fullmatch(reference) else None
+    is_single = not reference or reference in _SPELLINGS or _REFERENCE.fullmatch(reference)
+    return _SPELLINGS.get(active) if is_single else None
 
 
 def _parts(label: str) -> tuple[str, str]:
@@ -62,4 +64,6 @@ def _parts(label: str) -> tuple[str, str]:
     active, *rest = [part.strip(".") for part in _SEPARATOR.split(text) if part != "EEG"] or [""]
     if rest and rest[-1].isdecimal() and (len(rest) > 1 or len(rest[0]) == 1):
         rest.pop()  # the running number that exporters give to a repeated label
+    if not rest and (joined := _JOINED.fullmatch(active)) and joined[1] in _SPELLINGS:
+        return joined[1], joined[2]
     return active, "-".join(rest)

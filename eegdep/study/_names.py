@@ -28,7 +28,8 @@ _OCCASION = re.compile(
     r"|(?<![a-z])(?:ses|sess|session|run|visit|day|week|part|block|trial|take|wave|exp|rec|recording)"
     r" ?\d+"
     r"|(?<=\d) ?[rtv]\d{1,2}(?!\d)|(?<= )[tv]\d(?!\d)|(?<![a-z])(?:task|acq|ses|desc) [a-z]+"
-    r"|(?<![a-z])(?:pre|post|before|after|baseline|follow ?up|re ?test|rest|resting|state|eeg|raw|epo|copy|data"
+    r"|(?<![a-z])(?:pre|post|before|after|baseline|follow ?up|re ?test|rest|resting|state"
+    r"|eeg|raw|epo|copy|data"
     r"|clean(?:ed)?|filt(?:ered)?|export(?:ed)?|recordings?|edf|fif|csv)(?![a-z])"
 )
 _SUBJECT = re.compile(r"(?<![a-z])(?:sub|subj|subject|participant|patient|proband) ?\d+")

@@ -164,7 +164,8 @@ def _guess(folder: Path) -> tuple[list[_Guess], list[str]]:
     if named := [guesses[path] for path in others if guesses[path].group]:
         notes.append(
             f"People and eye states are taken from the names: {len(named)} recording(s) of "
-            f"{len({guess.person for guess in named})} people, {sum(bool(guess.eyes) for guess in named)} with "
+            f"{len({guess.person for guess in named})} people, "
+            f"{sum(bool(guess.eyes) for guess in named)} with "
             "an eye state. If that is wrong, list them in a table."
         )
     return [guesses[path] for path in paths], [*notes, *left_out]

@@ -20,9 +20,7 @@ from eegdep.io._units import microvolts_per
 from eegdep.io.electrodes import canonical
 from eegdep.io.options import MissingFactError, Preview, ReadOptions
 
-_RATE = re.compile(
-    r"(?:eeg_?)?(?:fs|sr|sf|s_?rate|s_?freq|f_?sampl\w*|sampl(?:e|ing)_?(?:rate|freq\w*))(?:_?hz)?"
-)
+_RATE = re.compile(r"(?:eeg_?)?(?:fs|sr|sf|s_?rate|s_?freq|f_?sampl\w*|sampl(?:e|ing)_?(?:rate|freq\w*))(?:_?hz)?")
 _LABELS = re.compile(r"label|chan|ch_?name|elec|names")
 _SHORTEST = 16
 
@@ -62,13 +60,11 @@ def scalar(value: Any) -> float | None:
 def choose_variable(names: Sequence[str], options: ReadOptions, likely: Sequence[str] | None = None) -> str:
     """Return the variable or sheet that the user chose, or the only likely one; otherwise ask."""
     likely = names if likely is None else likely
-    if options.variable in names:
+    if options.variable is not None and options.variable in names:
         return options.variable
     if options.variable is None and len(likely) == 1:
         return likely[0]
-    cause = (
-        f"There are no signals under {options.variable!r}" if options.variable else "Several could be the EEG"
-    )
+    cause = f"There are no signals under {options.variable!r}" if options.variable else "Several could be the EEG"
     raise MissingFactError(
         f"{cause}. Choose one of {listed(names, 20)} (--variable).",
         ("variable",),
@@ -91,16 +87,12 @@ def from_variables(content: Mapping[str, Any], name: str, options: ReadOptions) 
     if options.variable is None and len({_last(key) for key in electrodes}) == len(electrodes) > 0:
         keys = [key for key, value in signals.items() if value.shape == signals[electrodes[0]].shape]
         variables = {"labels": [key.rpartition(".")[2] for key in keys]} | variables
-        return _from_array(
-            np.array([signals[key] for key in keys]), variables, name, replace(options, layout="rows")
-        )
+        return _from_array(np.array([signals[key] for key in keys]), variables, name, replace(options, layout="rows"))
     largest = max(value.size for value in signals.values())
     likely = [key for key, value in signals.items() if value.size >= largest / (5 if value.ndim > 1 else 1)]
     chosen = choose_variable(list(signals), options, likely)
     # What lies in the same struct as the samples comes first.
-    ordered = dict(
-        sorted(variables.items(), key=lambda item: item[0].rpartition(".")[0] != chosen.rpartition(".")[0])
-    )
+    ordered = dict(sorted(variables.items(), key=lambda item: item[0].rpartition(".")[0] != chosen.rpartition(".")[0]))
     source = _from_array(signals[chosen], ordered, name, options)
     return (
         source.noting("The largest array is taken as the EEG (--variable).")
@@ -127,9 +119,7 @@ def _from_array(array: Array, variables: Mapping[str, Any], name: str, options: 
     ]
     labels = max(lists, key=lambda found: sum(bool(canonical(label)) for label in found), default=None)
     units = [found[0] for key, found in texts.items() if "unit" in _last(key) and len(set(found)) == 1]
-    rates = [
-        rate for key, value in variables.items() if _RATE.fullmatch(_last(key)) and (rate := scalar(value))
-    ]
+    rates = [rate for key, value in variables.items() if _RATE.fullmatch(_last(key)) and (rate := scalar(value))]
     source = Source(
         format=name,
         labels=tuple(labels or numbered(len(array))),
@@ -137,16 +127,10 @@ def _from_array(array: Array, variables: Mapping[str, Any], name: str, options: 
         sfreq=rates[0] if rates else None,
         samples=array.shape[1],
         load=loader(array),
-        notes=()
-        if options.layout or labels
-        else (f"Channels are taken to be the array's {layout} (--layout).",),
+        notes=() if options.layout or labels else (f"Channels are taken to be the array's {layout} (--layout).",),
     )
     for key, value in variables.items():
-        if (
-            TIME_LABEL.match(_last(key))
-            and isinstance(value, np.ndarray)
-            and value.shape == (source.samples,)
-        ):
+        if TIME_LABEL.match(_last(key)) and isinstance(value, np.ndarray) and value.shape == (source.samples,):
             return with_clock(source, value.astype(float), _last(key), options)
     return from_columns(source, options, named=labels is not None)
 

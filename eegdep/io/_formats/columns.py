@@ -21,9 +21,7 @@ _STATED = {
     "us": r"[uµμ]s|[uµμ]secs?|micros\w*",
     "s": r"s|secs?|seconds?|sek\w*",
 }
-_USUAL_RATES = np.array(
-    [100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 2000, 2048]
-)
+_USUAL_RATES = np.array([100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 2000, 2048])
 
 
 def from_columns(source: Source, options: ReadOptions, *, named: bool) -> Source:
@@ -86,9 +84,7 @@ def with_clock(source: Source, times: Array, label: str, options: ReadOptions) -
                 ("sfreq",),
                 Preview(labels=source.labels),
             )
-        return source.noting(
-            f"The stated rate is used, though the time column suggests {rate:g} Hz (--sfreq)."
-        )
+        return source.noting(f"The stated rate is used, though the time column suggests {rate:g} Hz (--sfreq).")
     return source
 
 

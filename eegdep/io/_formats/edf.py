@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +91,8 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         raise ReadError(f"The header gives no valid range for any signal, so the scale is lost. {_REMEDY}")
     if source.not_eeg:
         notes.append(f"{len(source.not_eeg)} channel(s) with no valid range in the header are set aside.")
+    if "µV" in source.units:
+        notes.append("The unit 'µV', which EDF spells uV, is read as µV (--unit).")
     counts = Counter(signals[row].count for row in eeg_channels(source, options).names)
     per_record = max(counts, key=lambda count: (counts[count], count))
     if len(counts) > 1:
@@ -135,9 +138,7 @@ def _signals(header: bytes, count: int, width: int) -> list[_Signal]:
         gain = (high - low) / (digital_high - digital_low or math.nan)
         samples = _count(fields[8], "number of samples in a record")
         place = slice(at, at := at + samples * width)
-        signals.append(
-            _Signal(_text(fields[0]), _text(fields[2]), gain, low - gain * digital_low, samples, place)
-        )
+        signals.append(_Signal(_text(fields[0]), _text(fields[2]), gain, low - gain * digital_low, samples, place))
     return signals
 
 
@@ -233,15 +234,21 @@ def _with_timeline(source: Source, records: _Records, texts: Sequence[_Signal], 
 
 
 def _read_texts(records: _Records, texts: Sequence[_Signal]) -> tuple[Array, list[tuple[float, float, str]]]:
+    if records.count > _limits.MAX_RECORDS:
+        raise ReadError(f"The file has more than {_limits.MAX_RECORDS} records. Export a shorter part of it.")
     stamps = np.full(records.count, np.nan)
     events: list[tuple[float, float, str]] = []
+    room = _limits.MAX_ANNOTATIONS
     for at, block in records.blocks(0, records.count):
         for number, record in enumerate(block, start=at):
-            lists = _TAL.findall(b"\0".join(record[signal.place].tobytes() for signal in texts))
-            if lists:
-                stamps[number] = float(lists[0][0])
-            for onset, duration, words in lists:
-                if len(events) < _limits.MAX_ANNOTATIONS:
-                    said = [decode(word) for word in words.split(b"\x14") if word]
-                    events.extend((float(onset), float(duration or 0), text) for text in said)
+            text = b"\0".join(record[signal.place].tobytes() for signal in texts)
+            for place, match in enumerate(islice(_TAL.finditer(text), 1 + max(room, 0))):
+                found = match
+                if place == 0:
+                    stamps[number] = float(found[1])
+                    # Nihon Kohden's writer leaves out the zero byte before the next list.
+                    found = (found[3][:1] == b"\x14" and _TAL.match(found[3], 1)) or found
+                said = [decode(word[:1000]) for word in found[3].split(b"\x14", 99) if word and room > 0]
+                events.extend((float(found[1]), float(found[2] or 0), word) for word in said)
+                room -= max(len(said), place > 0)
     return stamps, events

@@ -1,6 +1,8 @@
 """FIF, continuous or in epochs, through MNE."""
 
+import os
 import re
+import shutil
 import struct
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +14,7 @@ from eegdep.io._source import Source, decode, loader
 from eegdep.io.options import ReadOptions
 
 PREVIOUS, NEXT = 1, 2
-_REF_ROLE, _REF_FILE_NAME, _BLOCK_START, _EPOCHS_BLOCK = 115, 118, 104, 373
+_REF_ROLE, _REF_FILE_NAME, _BLOCK_START, _BLOCK_END, _EPOCHS_BLOCK = 115, 118, 104, 105, 373
 
 
 def open_fif(path: Path, options: ReadOptions, scratch: Path) -> Source:
@@ -20,7 +22,12 @@ def open_fif(path: Path, options: ReadOptions, scratch: Path) -> Source:
     import mne
 
     notes = _check_parts(path)
-    if (_BLOCK_START, struct.pack(">i", _EPOCHS_BLOCK)) not in _small_tags(path)[0]:
+    tags, whole_bytes = _small_tags(path)
+    if whole_bytes is not None:
+        path = Path(shutil.copyfile(path, scratch / "mended_raw.fif"))
+        os.truncate(path, whole_bytes)
+        notes.append("The file is cut short; what is there is read.")
+    if (_BLOCK_START, struct.pack(">i", _EPOCHS_BLOCK)) not in tags:
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", on_split_missing="ignore", verbose="error")
         return source_of(raw, "FIF", unit="V").noting(*notes)
     if path.stat().st_size > _limits.MAX_WHOLE_BYTES // 4:
@@ -48,28 +55,28 @@ def _check_parts(path: Path) -> list[str]:
     seen = {path.name}
     while name := links(path).get(NEXT):
         if re.search(r"[\\/:]", name) or name in seen:
-            raise ReadError(
-                "The file names a next part that lies outside its folder. Save the recording again."
-            )
+            raise ReadError("The file names a next part that lies outside its folder. Save the recording again.")
         if not path.with_name(name).is_file():
             return [f"Part {len(seen) + 1} of the recording is missing; the parts before it are read."]
         seen.add(name)
         path = path.with_name(name)
-    return [] if _small_tags(path)[1] else ["The file is cut short; what is there is read."]
+    return []
 
 
-def _small_tags(path: Path) -> tuple[list[tuple[int, bytes]], bool]:
-    """Return the tags that describe the file's structure, and whether the file ends where it should."""
-    tags, length = [], path.stat().st_size
+def _small_tags(path: Path) -> tuple[list[tuple[int, bytes]], int | None]:
+    """Return the tags that describe the file's structure and, if it is cut short, its sound length."""
+    tags: list[tuple[int, bytes]] = []
+    length, at, depth = path.stat().st_size, 0, 0
     with path.open("rb") as file:
         while len(head := file.read(16)) == 16:
             kind, _, size, following = struct.unpack(">iiii", head)
-            end = file.tell() + size
-            if size < 0 or end > length or 0 < following < end:
-                return tags, False
+            end = at + 16 + size
+            if size < 0 or end > length:
+                break
             if kind in (_REF_ROLE, _REF_FILE_NAME, _BLOCK_START):
                 tags.append((kind, file.read(min(size, 4096))))
+            depth += (kind == _BLOCK_START) - (kind == _BLOCK_END)
             if following < 0:
-                return tags, True
-            file.seek(following or end)
-    return tags, False
+                break
+            at = file.seek(max(following, end))
+    return tags, at if depth > 0 else None

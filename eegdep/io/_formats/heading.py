@@ -13,10 +13,12 @@ Row = Sequence[str]
 COMMENT = ("#", "%", "//")
 NO_SIGNALS = "This is not an EEG file: it holds no table of numbers. Export the recording as EDF or CSV."
 _RATE = re.compile(
-    r"(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|sampling|sampled at|s_?freq|s_?rate|fs|abtastrate|time(?=:\d+hz))"
+    r"(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|sampling|sampled at|s_?freq|s_?rate"
+    r"|fs|abtastrate|time(?=:\d+hz))"
     r"(?:[ _]?[(\[]?hz[)\]]?)?[\s:=,;\"]*(?:eeg_)?(\d+(?:[.,]\d+)?)(?![\d.,]*\s*m?s\b)\s*(khz)?",
     re.IGNORECASE,
 )
+_FACT = re.compile(r"\w[\w ]*:\s?\D|.*=|(?:patient|name)\b", re.IGNORECASE)
 _UNIT = re.compile(r"(?<![a-z])units?[\s:=,;\"]+([^\s,;\"]+)", re.IGNORECASE)
 _LABEL_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]$|[\s_/]([^\s_/]{2,})$")
 
@@ -37,9 +39,7 @@ class Heading:
 
 def is_comment(row: Row) -> bool:
     """Tell whether a row is a comment, as opposed to one that starts with a spreadsheet's `#N/A`."""
-    return (
-        bool(row) and row[0].lstrip().startswith(COMMENT) and not re.match(r"#(?:N/A|[A-Z/0]+[!?])$", row[0])
-    )
+    return bool(row) and row[0].lstrip().startswith(COMMENT) and not re.match(r"#(?:N/A|[A-Z/0]+[!?])$", row[0])
 
 
 def value_columns(rows: Sequence[Row]) -> list[int]:
@@ -58,15 +58,15 @@ def read_heading(rows: Sequence[Row]) -> Heading:
     start = next((at for at, row in enumerate(rows) if _is_data(row, columns)), None)
     if start is None:
         raise ReadError(NO_SIGNALS)
-    if _only_numbers_columns(rows[start]) and not any(
-        map(_only_numbers_columns, rows[start + 1 : start + 2])
-    ):
+    if _only_numbers_columns(rows[start]) and not any(map(_only_numbers_columns, rows[start + 1 : start + 2])):
         start += 1
     above = [[re.sub(r"^(?:[#%]|//)\s*(?=.)", "", row[0]), *row[1:]] if row else [] for row in rows[:start]]
     preamble = "\n".join(" ".join(row) for row in above)
     candidates = [at for at, row in enumerate(above) if _could_be_labels(row, columns, is_comment(rows[at]))]
     at = max(candidates, key=lambda at: (sum(bool(canonical(cell)) for cell in above[at]), at), default=None)
     header = list(above[at]) if at is not None else _vendor_labels(preamble, columns[-1] + 1)
+    if at is not None:
+        start = next((n for n in range(at + 1, start) if _is_mostly_values(rows[n], columns)), start)
     header = _aligned(header, rows[start:], columns)
     # A channel may be empty in all of the first rows.
     columns = sorted({*columns, *(column for column, label in enumerate(header) if canonical(label))})
@@ -79,9 +79,7 @@ def read_heading(rows: Sequence[Row]) -> Heading:
         columns=tuple(columns),
         clocks=frozenset(c for c in columns if any(time_of_day(_cell(row, c)) is not None for row in body)),
         labels=tuple(f"{a} ({b})" if b in ("s", "ms") else a for a, b in zip(labels, units, strict=True)),
-        units=tuple(
-            b if microvolts_per(b) else unit_of(a, preamble) for a, b in zip(labels, units, strict=True)
-        ),
+        units=tuple(b if microvolts_per(b) else unit_of(a, preamble) for a, b in zip(labels, units, strict=True)),
         named=bool(header),
         width=max(len(header), columns[-1] + 1, *map(len, body[:5])),
         preamble=preamble,
@@ -113,6 +111,10 @@ def _is_data(row: Row, columns: Sequence[int]) -> bool:
     return enough and not is_comment(row) and not is_text(cells[0]) and not any(map(canonical, cells))
 
 
+def _is_mostly_values(row: Row, columns: Sequence[int]) -> bool:
+    return not is_comment(row) and sum(is_value(_cell(row, column)) for column in columns) > len(columns) / 2
+
+
 def _only_numbers_columns(row: Row) -> bool:
     """Recognise 0, 1, 2, … as a row of labels."""
     cells = [cell for cell in row if cell]
@@ -120,16 +122,12 @@ def _only_numbers_columns(row: Row) -> bool:
 
 
 def _is_unit_row(row: Row) -> bool:
-    return sum(bool(microvolts_per(cell)) and len(cell) < 12 for cell in row) >= max(
-        1, sum(map(bool, row)) / 2
-    )
+    return sum(bool(microvolts_per(cell)) and len(cell) < 12 for cell in row) >= max(1, sum(map(bool, row)) / 2)
 
 
 def _could_be_labels(row: Row, columns: Sequence[int], commented: bool) -> bool:
     cells = [cell for cell in row if cell]
-    if _is_unit_row(row) or any(
-        re.search(r"^\w[\w ]*:\s?\D|=", cell) and not canonical(cell) for cell in cells[:1]
-    ):
+    if _is_unit_row(row) or (cells and _FACT.match(cells[0]) and not any(map(canonical, cells))):
         return False
     if any(map(canonical, cells)) and len(cells) > 1:
         return len(cells) >= len(columns) / 3

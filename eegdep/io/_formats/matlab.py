@@ -27,16 +27,16 @@ _OTHER_TYPES = ("EOG", "HEOG", "VEOG", "ECG", "EKG", "EMG", "TRIG", "STIM", "MEG
 
 def open_matlab(path: Path, options: ReadOptions, scratch: Path) -> Source:
     """Open a `.set` or `.mat` file by what it holds."""
-    lazy = _check_hdf5(path) if h5py.is_hdf5(path) else _check_classic(path)
+    if h5py.is_hdf5(path):
+        lazy = _check_hdf5(path)
+    else:
+        lazy = None
+        _check_classic(path)
     ignored = ["data", "icaact", "times"] if lazy else []
     content = pymatreader.read_mat(str(alias(path, scratch / "recording.mat")), ignore_fields=ignored)
     content = {name: value for name, value in content.items() if not name.startswith("__")}
     structs = {name: value for name, value in {"": content, **content}.items() if isinstance(value, dict)}
-    known = {
-        name: s
-        for name, s in structs.items()
-        if {"nbchan", "srate"} <= set(s) or {"label", "trial"} <= set(s)
-    }
+    known = {name: s for name, s in structs.items() if {"nbchan", "srate"} <= set(s) or {"label", "trial"} <= set(s)}
     if not known or (options.variable in content and options.variable not in known and "" not in known):
         return from_variables(content, "MATLAB", options)
     chosen = known[""] if "" in known else known[choose_variable(list(known), options)]
@@ -143,9 +143,7 @@ def _eeglab(eeg: Mapping[str, Any], path: Path, lazy: str | None) -> Source:
     return against_header(source, length * trials)
 
 
-def _eeglab_samples(
-    eeg: Mapping[str, Any], path: Path, lazy: str | None, channels: int
-) -> tuple[Load, int, list[str]]:
+def _eeglab_samples(eeg: Mapping[str, Any], path: Path, lazy: str | None, channels: int) -> tuple[Load, int, list[str]]:
     claimed = int(eeg["pnts"]) * int(scalar(eeg.get("trials")) or 1)
     if isinstance(stated := eeg.get("data"), str):
         data, notes = companion(path, stated, (".fdt",))
@@ -155,9 +153,7 @@ def _eeglab_samples(
         load, samples = plain_array(data, "<f4", [1.0] * channels, by_channel=by_channel)
         # A longer file has other channels than the header lists, and would be read as plausible noise.
         if samples > claimed or (by_channel and samples != claimed) or _fits_fewer(data, claimed, channels):
-            raise ReadError(
-                f"{data.name!r} does not have the size that {path.name!r} states. Save them again."
-            )
+            raise ReadError(f"{data.name!r} does not have the size that {path.name!r} states. Save them again.")
         return load, samples, notes
     if lazy:
         load, held, samples = _hdf5_array(path, lazy)
@@ -183,9 +179,7 @@ def _fits_fewer(data: Path, samples: int, channels: int) -> bool:
 def _fieldtrip(data: Mapping[str, Any]) -> Source:
     labels = tuple(_text(label) for label in _column(data, "label"))
     check_channel_count(len(labels))
-    trials = (
-        data["trial"] if isinstance(data["trial"], list) or np.ndim(data["trial"]) == 3 else [data["trial"]]
-    )
+    trials = data["trial"] if isinstance(data["trial"], list) or np.ndim(data["trial"]) == 3 else [data["trial"]]
     trials = [np.atleast_2d(trial) for trial in trials]
     if any(len(trial) != len(labels) for trial in trials):
         raise ReadError("The FieldTrip labels do not match the trials. Save the data again.")

@@ -38,9 +38,7 @@ def open_neuroscan(path: Path, options: ReadOptions, scratch: Path) -> Source:
     bits = options.sample_width or _sample_width(path, start, length, channels, claimed)
     held = length // (channels * bits // 8)
     readable = alias(path, scratch / "whole.cnt") if intact else _with_empty_events(path, scratch, held)
-    raw = mne.io.read_raw_cnt(
-        readable, data_format=f"int{bits}", recompute_n_samples=size < 2e9, verbose="error"
-    )
+    raw = mne.io.read_raw_cnt(readable, data_format=f"int{bits}", recompute_n_samples=size < 2e9, verbose="error")
     raw.info["bads"] = []  # the flag has moved between versions, and MNE takes either place for it
     source = source_of(raw, "Neuroscan CNT")
     source = replace(

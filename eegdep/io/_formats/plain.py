@@ -36,7 +36,7 @@ def open_brainvision(path: Path, options: ReadOptions, scratch: Path) -> Source:
     gains = [float(field[2].strip() or 1) for field in fields]
     by_channel = common.get("dataorientation", "").upper() == "VECTORIZED"
     if common.get("dataformat", "").upper() == "ASCII":
-        load, samples = _ascii_array(data, _settings(sections.get("ascii infos", [])), gains, by_channel)
+        load, samples = ascii_array(data, _settings(sections.get("ascii infos", [])), gains, by_channel)
     else:
         binary = _settings(sections["binary infos"])
         order = ">" if binary.get("usebigendianorder", "").upper() == "YES" else "<"
@@ -55,7 +55,7 @@ def open_brainvision(path: Path, options: ReadOptions, scratch: Path) -> Source:
         format="BrainVision",
         labels=tuple(field[0].replace("\\1", ",") for field in fields),
         units=tuple(field[3].strip() or "µV" for field in fields),
-        sfreq=_whole(1e6 / interval) if interval > 0 else None,
+        sfreq=whole_rate(1e6 / interval) if interval > 0 else None,
         samples=samples,
         load=load,
         notes=tuple(notes),
@@ -64,15 +64,12 @@ def open_brainvision(path: Path, options: ReadOptions, scratch: Path) -> Source:
     if markers is not None:
         source = _with_markers(source, markers, source.sfreq or options.sfreq or 1)
     elif common.get("markerfile"):
-        source = source.noting(
-            "The marker file (.vmrk) is missing, so any pauses in the recording are unknown."
-        )
+        source = source.noting("The marker file (.vmrk) is missing, so any pauses in the recording are unknown.")
     return against_header(source, claimed)
 
 
-def _ascii_array(
-    path: Path, settings: Mapping[str, str], gains: Sequence[float], by_channel: bool
-) -> tuple[Load, int]:
+def ascii_array(path: Path, settings: Mapping[str, str], gains: Sequence[float], by_channel: bool) -> tuple[Load, int]:
+    """Return a loader and the sample count for a text export, which is parsed whole."""
     if path.stat().st_size > _limits.MAX_WHOLE_BYTES // 4:
         raise ReadError(f"{path.name!r} is too large for a text export. Export it in binary form.")
     comma = "." if settings.get("decimalsymbol") == "," else " "
@@ -81,9 +78,7 @@ def _ascii_array(
     array = np.array([np.array(text.replace(",", comma).split()[skipped:], float) for text in texts])
     array = array if by_channel else array.T
     if len(array) != len(gains):
-        raise ReadError(
-            f"{path.name!r} holds {len(array)} channels and its header {len(gains)}. Export it again."
-        )
+        raise ReadError(f"{path.name!r} holds {len(array)} channels and its header {len(gains)}. Export it again.")
     return loader(array * np.array(gains)[:, None]), array.shape[1]
 
 
@@ -95,7 +90,7 @@ def _with_markers(source: Source, path: Path, sfreq: float) -> Source:
             continue
         if kind.lower() == "new segment":
             gaps.append(int(position) - 1)
-            date = date or _date(stamp[:8], "%Y%m%d")
+            date = date or parse_date(stamp[:8], "%Y%m%d")
             continue
         text = text if kind == "Comment" else f"{kind}/{text}"
         length = int(size) if size.isdecimal() else 0
@@ -110,9 +105,7 @@ def open_persyst(path: Path, options: ReadOptions, scratch: Path) -> Source:
     if about.get("filetype", "interleaved").lower() != "interleaved":
         raise ReadError("This Persyst layout describes a file of another format. Open that file instead.")
     check_channel_count(count := int(about["waveformcount"]))
-    named = {
-        int(n): label for label, _, n in (line.rpartition("=") for line in sections.get("channelmap", []))
-    }
+    named = {int(n): label for label, _, n in (line.rpartition("=") for line in sections.get("channelmap", []))}
     data, notes = _data_file(path, about.get("file", ""), (".dat",))
     load, samples = plain_array(
         data,
@@ -125,9 +118,7 @@ def open_persyst(path: Path, options: ReadOptions, scratch: Path) -> Source:
     lateness = np.diff(times[:, 1]) - np.diff(times[:, 0]) / (sfreq or options.sfreq or 1)
     # The clock gives seconds since midnight, and drifts a little against the amplifier's.
     paused = np.abs((lateness + 43200) % 86400 - 43200) > 0.02 + 1e-4 * np.abs(np.diff(times[:, 1]) % 86400)
-    comments = [
-        re.fullmatch(r"([\d.]+),([\d.]+),.*?,.*?,(.*)", line) for line in sections.get("comments", [])
-    ]
+    comments = [re.fullmatch(r"([\d.]+),([\d.]+),.*?,.*?,(.*)", line) for line in sections.get("comments", [])]
     return Source(
         format="Persyst",
         labels=tuple(named.get(row + 1, label) for row, label in enumerate(numbered(count))),
@@ -138,10 +129,8 @@ def open_persyst(path: Path, options: ReadOptions, scratch: Path) -> Source:
         gaps=tuple(int(sample) for sample in times[1:, 0][paused]),
         annotations=tuple(Annotation(float(c[1]), float(c[2]), c[3]) for c in comments if c),
         notes=tuple(notes),
-        date=_date(patient.get("testdate", ""), "%Y.%m.%d", "%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y"),
-        private=tuple(
-            patient.get(key, "") for key in ("fullname", "first", "middle", "last", "id", "medicalrecordn")
-        ),
+        date=parse_date(patient.get("testdate", ""), "%Y.%m.%d", "%m/%d/%Y", "%m/%d/%y", "%d-%m-%Y"),
+        private=tuple(patient.get(key, "") for key in ("fullname", "first", "middle", "last", "id", "medicalrecordn")),
     )
 
 
@@ -163,7 +152,7 @@ def open_nicolet(path: Path, options: ReadOptions, scratch: Path) -> Source:
         sfreq=float(about.get("sample_freq") or 0) or None,
         samples=samples,
         load=load,
-        date=_date(about.get("start_ts", "")[:10], "%Y-%m-%d"),
+        date=parse_date(about.get("start_ts", "")[:10], "%Y-%m-%d"),
     )
     return against_header(source, int(about.get("num_samples") or 0))
 
@@ -188,17 +177,16 @@ def _sections(path: Path) -> dict[str, list[str]]:
 
 
 def _settings(entries: Sequence[str]) -> dict[str, str]:
-    return {
-        key.strip().lower(): value.strip() for key, _, value in (entry.partition("=") for entry in entries)
-    }
+    return {key.strip().lower(): value.strip() for key, _, value in (entry.partition("=") for entry in entries)}
 
 
-def _whole(sfreq: float) -> float:
+def whole_rate(sfreq: float) -> float:
     """Undo the rounding of an interval such as 3333.33 µs."""
     return float(round(sfreq)) if abs(sfreq - round(sfreq)) < 1e-5 * sfreq else sfreq
 
 
-def _date(text: str, *forms: str) -> datetime.date | None:
+def parse_date(text: str, *forms: str) -> datetime.date | None:
+    """Return the date if `text` has one of these forms."""
     for form in forms:
         try:
             return datetime.datetime.strptime(text, form).date()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from statistics import median_high
 
 import numpy as np
 
@@ -45,9 +46,7 @@ class _Table:
 
     def rows(self, first: int = 0) -> Iterator[list[str]]:
         """Yield the cells of each line that is not blank."""
-        return (
-            split(line, self.delimiter) for line in islice(_filled(self.path, self.encoding), first, None)
-        )
+        return (split(line, self.delimiter) for line in islice(_filled(self.path, self.encoding), first, None))
 
 
 def open_text(path: Path, options: ReadOptions, scratch: Path) -> Source:
@@ -63,17 +62,13 @@ def open_text(path: Path, options: ReadOptions, scratch: Path) -> Source:
         (cell for row in body[len(body) // 4 :][-100:] for cell in row[:100]), table.delimiter
     )
     layout = options.layout or _layout(head, columns)
-    source, named = (
-        _by_row(table, decimal) if layout == "rows" else _by_column(table, read_heading(head), decimal)
-    )
+    source, named = _by_row(table, decimal) if layout == "rows" else _by_column(table, read_heading(head), decimal)
     assumed = {
         "Channels are taken to be the table's rows (--layout).": layout == "rows" and not options.layout,
         "The comma is read as the decimal mark (--decimal).": decimal == "," and not options.decimal,
         "The text is read as Windows-1252 (--encoding).": table.encoding == "cp1252" and not options.encoding,
     }
-    return from_columns(source, options, named=named).noting(
-        *(note for note, used in assumed.items() if used)
-    )
+    return from_columns(source, options, named=named).noting(*(note for note, used in assumed.items() if used))
 
 
 def open_workbook(path: Path, options: ReadOptions, scratch: Path) -> Source:
@@ -98,7 +93,7 @@ def open_workbook(path: Path, options: ReadOptions, scratch: Path) -> Source:
 
 
 def holds_signals(path: Path, kind: str) -> bool:
-    """Tell from its first rows whether a text or workbook is a recording, and not a list or a note."""
+    """Tell from its first rows whether a text or workbook is a recording and not a list."""
     try:
         if kind == "text":
             return _is_long(_head(path, ReadOptions())[1])
@@ -110,23 +105,16 @@ def holds_signals(path: Path, kind: str) -> bool:
 
 
 def _is_long(head: Sequence[Row]) -> bool:
-    """Recordings have hundreds of samples or electrodes for labels; lists of people have words in each row."""
+    """Recordings are long, and have no columns such as age or group unless beside electrodes."""
     columns = value_columns(head)
-    if any(
-        re.fullmatch(r"file\w*|group|diagnosis|age|sex", cell, re.I) for row in head[:10] for cell in row[:50]
-    ):
-        return len(columns) > 1 and any(
-            sum(bool(canonical(cell)) for cell in row[:50]) > 1 for row in head[:10]
-        )
+    if any(re.fullmatch(r"file\w*|group|diagnosis|age|sex", cell, re.I) for row in head[:10] for cell in row[:50]):
+        return len(columns) > 1 and any(sum(bool(canonical(cell)) for cell in row[:50]) > 1 for row in head[:10])
     labelled = any(canonical(cell) for row in head[:20] for cell in row[:50])
     return bool(columns) and max(len(head), len(columns)) >= (100 if labelled else 250)
 
 
 def _sheet_heads(path: Path) -> dict[str, list[list[str]]]:
-    return {
-        name: [tidy(row[:2000]) for row in islice(filter(any, rows), _HEAD_LINES)]
-        for name, rows in sheets(path)
-    }
+    return {name: [tidy(row[:2000]) for row in islice(filter(any, rows), _HEAD_LINES)] for name, rows in sheets(path)}
 
 
 def _filled(path: Path, encoding: str) -> Iterator[str]:
@@ -154,9 +142,7 @@ def _delimiter(first: Sequence[str]) -> str:
     def misfits(mark: str) -> int:
         found = (cell.strip() for line in body for cell in split(line, mark))
         return sum(
-            cells.is_text(cell)
-            or cell.endswith(",")
-            or bool(re.search(r"\d +-?\d", cell) and ":" not in cell)
+            cells.is_text(cell) or cell.endswith(",") or bool(re.search(r"\d +-?\d", cell) and ":" not in cell)
             for cell in found
         )
 
@@ -184,28 +170,20 @@ def _layout(head: Sequence[Row], columns: Sequence[int]) -> str:
 def _sample_rows(table: _Table, heading: Heading) -> Iterator[list[str]]:
     """Yield the rows that hold a sample, leaving out comments, events, repeated labels and totals."""
     pairs = zip(heading.columns, heading.labels, strict=True)
-    signals = [
-        c for c, label in pairs if c not in heading.clocks and not TIME_LABEL.match(label)
-    ] or heading.columns
-    first, probe, width = heading.columns[0], signals[0], heading.width
+    signals = [c for c, label in pairs if c not in heading.clocks and not TIME_LABEL.match(label)]
+    first, probe, width = heading.columns[0], (signals or heading.columns)[0], heading.width
     for row in table.rows(heading.first_row):
         if len(row) < width:
             row += [""] * (width - len(row))
-        if not (_STARTS_A_NUMBER(row[first]) and _STARTS_A_NUMBER(row[probe])):
-            if is_comment(row) or (
-                cells.is_text(row[first]) and not any(row[c].strip() for c in signals[1:])
-            ):
-                continue
-            if _is_total(row[first]) or not any(
-                row[c].strip() and not cells.is_text(row[c]) for c in signals
-            ):
-                continue
-        # A stray delimiter shifts the cells into other channels, so the whole row counts as missing.
-        yield [""] * width if len(row) > width and any(map(cells.is_value, row[width:])) else row
+        if (_STARTS_A_NUMBER(row[first]) and _STARTS_A_NUMBER(row[probe])) or _is_sample(row, first, signals):
+            # A stray delimiter shifts the cells into other channels, so the whole row counts as missing.
+            yield [""] * width if len(row) > width and any(map(cells.is_value, row[width:])) else row
 
 
-def _is_total(cell: str) -> bool:
-    return bool(re.match(r"\W*(?:total|sum|mean|average|count)", cell, re.IGNORECASE))
+def _is_sample(row: Row, first: int, signals: Sequence[int]) -> bool:
+    if is_comment(row) or re.match(r"\W*(?:total|sum|mean|average|count)", row[first], re.IGNORECASE):
+        return False
+    return any(row[column].strip() and not cells.is_text(row[column]) for column in signals)
 
 
 def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, bool]:
@@ -219,9 +197,7 @@ def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, b
             block = list(zip(*islice(stream, step), strict=False))
             for out, column in zip(data, columns, strict=True):
                 is_clock = column in heading.clocks
-                out[at : at + step] = (
-                    cells.times(block[column]) if is_clock else cells.numbers(block[column], decimal)
-                )
+                out[at : at + step] = cells.times(block[column]) if is_clock else cells.numbers(block[column], decimal)
         for out, column in zip(data, columns, strict=True):
             if column in heading.clocks:
                 cells.past_midnight(out)
@@ -249,13 +225,11 @@ def _by_row(table: _Table, decimal: str) -> tuple[Source, bool]:
         found.append(_channel(row, decimal))
         check_channel_count(len(found))
         if (total := total + len(row)) > _limits.MAX_VALUES:
-            raise ReadError(
-                "The table is too large to read with channels in rows. Save it with a row a sample."
-            )
+            raise ReadError("The table is too large to read with channels in rows. Save it with a row a sample.")
     if not found:
         raise ReadError(NO_SIGNALS)
     # Labels may take several cells, and a channel may start with an empty one.
-    start = max(_label_cells(leading) for leading, _ in found)
+    start = median_high(_label_cells(leading) for leading, _ in found)
     samples = max(len(values) for _, values in found) - start
     data = np.full((len(found), samples), np.nan)
     for out, (_, values) in zip(data, found, strict=True):
@@ -277,9 +251,7 @@ def _by_row(table: _Table, decimal: str) -> tuple[Source, bool]:
 def _channel(row: Row, decimal: str) -> tuple[list[str], Array]:
     leading = tidy(row[:4])
     if any(cells.time_of_day(cell) is not None for cell in leading):
-        return ["Time (s)", *leading[1:]] if cells.is_text(row[0]) else leading, cells.past_midnight(
-            cells.times(row)
-        )
+        return ["Time (s)", *leading[1:]] if cells.is_text(row[0]) else leading, cells.past_midnight(cells.times(row))
     return leading, np.concatenate(
         [cells.numbers(row[:4], decimal), cells.numbers(row[4:], decimal) if row[4:] else []]
     )
