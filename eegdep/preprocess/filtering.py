@@ -13,6 +13,7 @@ from eegdep.io.recording import Recording
 
 MAINS_HZ = (50.0, 60.0)
 _MAINS_PROMINENCE = 4.0
+_SAMPLES_AT_ONCE = 400_000  # bounds the filter's working copies
 
 
 def resample(recording: Recording, sfreq: float) -> Recording:
@@ -41,8 +42,10 @@ def band_pass(recording: Recording, band_hz: tuple[float, float], *, notch_hz: f
     data = np.empty_like(recording.data)
     for run in recording.runs:
         padding = min(round(2 * recording.sfreq / low), run.stop - run.start - 1)
-        for row, channel in zip(data, recording.data, strict=True):
-            row[run] = signal.sosfiltfilt(sos, channel[run], padtype="even", padlen=padding)
+        step = max(1, _SAMPLES_AT_ONCE // (run.stop - run.start))
+        for first in range(0, len(data), step):
+            block = slice(first, first + step), run
+            data[block] = signal.sosfiltfilt(sos, recording.data[block], padtype="even", padlen=padding)
     return replace(recording, data=data)
 
 

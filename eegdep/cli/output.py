@@ -1,0 +1,34 @@
+"""Results on standard output, as JSON lines or as text."""
+
+import json
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TextIO
+
+
+@dataclass
+class Output:
+    """Where a command writes. `failed` tells whether an input was not read."""
+
+    stream: TextIO
+    as_json: bool
+    failed: bool = False
+
+    def result(self, values: dict[str, Any], lines: Iterable[str]) -> None:
+        """Write one object, or its text."""
+        text = json.dumps(values, allow_nan=False) if self.as_json else "\n".join(map(_printable, lines))
+        print(text, file=self.stream, flush=True)
+
+    def failure(self, file: object, message: str, **more: Any) -> None:
+        """Report an input that was not read."""
+        self.failed = True
+        if self.as_json:
+            self.result({"file": None if file is None else str(file), "error": message, **more}, ())
+        else:
+            print(_printable(f"eegdep: {file}: {message}" if file else f"eegdep: {message}"), file=sys.stderr)
+
+
+def _printable(line: str) -> str:
+    """Keep a name from a file from sending control codes to the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in line)
