@@ -23,6 +23,7 @@ BANDS = {
 PREPROCESSING = Preprocessing(
     channels=TEN_TWENTY, sfreq=128.0, band_hz=(2.0, 30.0), reference="average", reject_uv=None, reject_z=3.5
 )
+PENALTIES = (0.01, 0.003, 0.03)  # inverse strengths; of equals the first wins
 _SHRINKAGE = 0.1
 
 
@@ -45,7 +46,7 @@ def learner(seed: int) -> Any:
     from eegdep.learn.tuning import GroupTunedClassifier
 
     regression = LogisticRegression(class_weight="balanced", max_iter=1000)
-    return standardised(GroupTunedClassifier(regression, {"C": [0.01, 0.003, 0.03]}, cv=5, random_state=seed))
+    return standardised(GroupTunedClassifier(regression, {"C": list(PENALTIES)}, cv=5, random_state=seed))
 
 
 def _recipe(options: Options) -> Recipe:

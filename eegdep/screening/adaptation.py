@@ -26,4 +26,4 @@ def on_own_scale(values: Array, positive: Array) -> Array:
 
 def mean_of_known(values: Array) -> Array:
     """Average along the first axis, passing over NaN; 0 where nothing is known."""
-    return np.ma.masked_invalid(values).mean(axis=0).filled(0.0)
+    return np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)

@@ -1,7 +1,8 @@
 """Whether a recording looks like those that a model was trained on, judged by its signal alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -16,21 +17,22 @@ from eegdep.preprocess.settings import Preprocessing
 _BANDS = {"slowest": (1, 2), "slow": (2, 4), "alpha": (8, 13), "beta": (13, 30), "fast": (30, 40)}
 _ALPHA, _BETA = 2, 3
 _FOLDS = 12
+_CHANNEL_SETS_KEPT = 16
 FEWEST_FOR_A_PATTERN = 8
 
-# For each aspect: the share of unseen recordings from the training site that its limit lets through, and
-# what to say of one beyond it. The pattern tells amplifiers apart best, so it gets most of the refusals.
-_ASPECTS = {
-    "pattern": (
-        0.975,
-        "The way the electrodes vary together is unlike the training recordings. That is usual with another "
-        "amplifier, cap or reference electrode, and after cleaning with ICA.",
-    ),
-    "spectrum": (
-        0.998,
-        "The balance of slow and fast activity is unlike the training recordings, as with other filter settings.",
-    ),
-    "size": (0.998, "The signal is larger or smaller than the training recordings, as with another gain or unit."),
+_Distance = Callable[[Array], Array]
+
+# The share of unseen recordings from the training site that each limit lets through. The pattern tells
+# amplifiers apart best, so it gets most of the refusals.
+_COVERAGE = {"pattern": 0.975, "spectrum": 0.998, "size": 0.998}
+_REASONS = {
+    "pattern": "The way the electrodes vary together is unlike the recordings that the model knows. That is usual "
+    "with another amplifier, cap or reference electrode, and after cleaning with ICA.",
+    "spectrum": "The balance of slow and fast activity is unlike the recordings that the model knows, as with other "
+    "filter settings.",
+    "size": "The signal is larger or smaller than the recordings that the model knows, as with another gain or unit.",
+    "origin": "The recording is less like the site that the model was calibrated to than like its first training "
+    "site. Try the model without calibration.",
 }
 
 
@@ -44,7 +46,7 @@ class Departure:
     @property
     def reason(self) -> str | None:
         """What is unusual, in plain words, or None inside the range."""
-        return _ASPECTS[self.aspect][1] if self.ratio > 1 else None
+        return _REASONS[self.aspect] if self.ratio > 1 else None
 
 
 def signature(repaired: Recording, channels: Sequence[str]) -> Array:
@@ -67,7 +69,7 @@ class Range:
     people: Array
     labels: Array
     site: Array | None = None
-    _fitted: dict[tuple[str, ...], dict[str, tuple["_Cloud", float]]] = field(default_factory=dict, init=False)
+    _fitted: dict[tuple[str, ...], dict[str, "_Check"]] = field(default_factory=dict, init=False)
 
     def usable_channels(self, offered: Sequence[str], needed: Sequence[str]) -> tuple[str, ...]:
         """Return what can be compared: the electrodes in common, or else the model's own channels."""
@@ -78,14 +80,13 @@ class Range:
 
     def departures(self, found: Array, channels: tuple[str, ...]) -> tuple[Departure, ...]:
         """Compare a `signature` of `channels` with the range."""
-        if channels not in self._fitted:
-            if len(self._fitted) >= 16:
-                self._fitted.clear()
-            self._fitted[channels] = self._fit(channels)
+        checks = self._fitted.get(channels) or self._fit(channels)
+        if len(self._fitted) < _CHANNEL_SETS_KEPT:
+            self._fitted[channels] = checks
         described = _describe(found[None])
         return tuple(
-            Departure(aspect=aspect, ratio=float(cloud.distance(described[aspect])[0] / limit))
-            for aspect, (cloud, limit) in self._fitted[channels].items()
+            Departure(aspect=aspect, ratio=float(check.distance(described[check.descriptor])[0] / check.limit))
+            for aspect, check in checks.items()
         )
 
     def with_site(self, channels: tuple[str, ...], signatures: Array) -> "Range":
@@ -98,26 +99,52 @@ class Range:
         weights = derive(identity, channels)
         return weights @ signatures @ weights.T
 
-    def _fit(self, channels: tuple[str, ...]) -> dict[str, tuple["_Cloud", float]]:
+    def _fit(self, channels: tuple[str, ...]) -> dict[str, "_Check"]:
         training = _describe(self._on(channels, self.signatures))
         site = None if self.site is None else _describe(self._on(channels, self.site))
-        fitted = {}
-        for aspect, (coverage, _) in _ASPECTS.items():
-            points = training[aspect]
-            folds = [self.people % _FOLDS == fold for fold in np.unique(self.people % _FOLDS)]
-            limit = _limit([_Cloud(points[~fold]).distance(points[fold]) for fold in folds], coverage)
+        checks = {}
+        for aspect, points in training.items():
+            coverage = _COVERAGE[aspect]
+            limit = _limit(_held_out(points, self.people, lambda kept: _Cloud(kept).distance), coverage)
             if site is None:
-                fitted[aspect] = _Cloud(points), limit
+                checks[aspect] = _Check(aspect, _Cloud(points).distance, limit)
                 continue
-            own = site[aspect]
-            parts = [np.arange(len(own)) % _FOLDS == fold for fold in range(min(_FOLDS, len(own)))]
-            held_out = [self._moved(points, own[~part]).distance(own[part]) for part in parts]
-            fitted[aspect] = self._moved(points, own), max(limit, _limit(held_out, coverage))
-        return fitted
+            moved = partial(_moved_cloud, points - points[self.labels == 0].mean(axis=0))
+            own = _limit(_held_out(site[aspect], np.arange(len(site[aspect])), moved), coverage)
+            checks[aspect] = _Check(aspect, moved(site[aspect]), max(limit, own))
+        if site is not None:
+            way_back = partial(_way_back, training["pattern"].mean(axis=0))
+            usual = _held_out(site["pattern"], np.arange(len(site["pattern"])), way_back)
+            checks["origin"] = _Check("pattern", way_back(site["pattern"]), max(0.5, usual.mean() + 3 * usual.std()))
+        return checks
 
-    def _moved(self, points: Array, site: Array) -> "_Cloud":
-        """Move the training recordings so that their controls lie on the site's, and add the site's."""
-        return _Cloud(np.vstack([points - points[self.labels == 0].mean(axis=0) + site.mean(axis=0), site]))
+
+@dataclass(frozen=True)
+class _Check:
+    descriptor: str
+    distance: _Distance
+    limit: float
+
+
+def _held_out(points: Array, people: Array, fit: Callable[[Array], _Distance]) -> Array:
+    """Return each point's distance from the points of other people."""
+    folds = np.unique(people, return_inverse=True)[1] % _FOLDS
+    return np.concatenate([fit(points[folds != fold])(points[folds == fold]) for fold in np.unique(folds)])
+
+
+def _moved_cloud(around_controls: Array, site: Array) -> _Distance:
+    """Put the training recordings' scatter around a site's controls, and add the site's own."""
+    return _Cloud(np.vstack([around_controls + site.mean(axis=0), site])).distance
+
+
+def _way_back(origin: Array, site: Array) -> _Distance:
+    """Measure how far a point lies on the way from a site (0) to the training recordings (1).
+
+    A few controls give a wide range, which alone would still take in the equipment that the site differs from.
+    """
+    centre = site.mean(axis=0)
+    way = origin - centre
+    return lambda points: np.maximum((points - centre) @ way / max(way @ way, 1e-12), 0.0)
 
 
 def _describe(signatures: Array) -> dict[str, Array]:
@@ -132,9 +159,9 @@ def _describe(signatures: Array) -> dict[str, Array]:
     }
 
 
-def _limit(held_out: list[Array], coverage: float) -> float:
+def _limit(held_out: Array, coverage: float) -> float:
     """Return a prediction bound on distances, whose 2/3 power is close to normal (Wilson and Hilferty)."""
-    values = np.concatenate(held_out) ** (2 / 3)
+    values = held_out ** (2 / 3)
     margin = stdtrit(len(values) - 1, coverage) * values.std(ddof=1) * np.sqrt(1 + 1 / len(values))
     return max(float(values.mean() + margin) ** 1.5, 1e-9)
 

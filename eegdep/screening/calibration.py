@@ -101,10 +101,6 @@ def _measure(model: Model, recording: Recording, eyes: Eyes | None, channels: tu
     )
 
 
-def _step(controls: list[_Control]) -> Array:
-    return mean_of_known(np.array([control.gap for control in controls]))
-
-
 def _odds(model: Model, control: _Control, step: Array) -> float:
     return model.odds(replace(control.table, values=Shift(step, model.space.positive).apply(control.table.values)))
 
@@ -115,14 +111,16 @@ def _fit_site(model: Model, controls: list[_Control]) -> Site:
     The site's controls, each scored as a newcomer, are centred where unseen training controls were. Where they
     scatter so widely that under four in five would be control-like, the threshold is raised until they are.
     """
-    odds = np.array([_odds(model, one, _step([c for c in controls if c is not one])) for one in controls])
+    gaps = np.array([control.gap for control in controls])
+    others = ~np.eye(len(controls), dtype=bool)
+    odds = np.array([_odds(model, one, mean_of_known(gaps[rest])) for one, rest in zip(controls, others, strict=True)])
     scale = model.scale
     centred = scale.slope * (model.space.control_odds - odds.mean())
     upper = float(np.quantile(odds, _CONTROLS_CLEARED))
     needed = max(scale.margin(upper), float(logit(0.5 + NEAR_THRESHOLD)))
     cleared = -needed - scale.evidence(upper)
     offset = min(centred, cleared) if scale.slope else 0.0
-    return Site(step=_step(controls), scale=replace(scale, intercept=scale.intercept + float(offset)))
+    return Site(step=mean_of_known(gaps), scale=replace(scale, intercept=scale.intercept + float(offset)))
 
 
 def _left_out_verdict(model: Model, controls: list[_Control], index: int) -> str:

@@ -82,6 +82,20 @@ class ModelCard:
         """Whether the 95% interval of its AUC by person lies above 0.5. If not, it gives no verdict."""
         return self.evaluation.intervals["auc"][0] > 0.5
 
+    @property
+    def evidence(self) -> str:
+        """Its accuracy on new people, beside what is reached without brain activity, in a sentence or two."""
+        if self.site is not None:
+            return self.site.summary
+        found = self.evaluation
+        low, high = found.intervals["balanced_accuracy"]
+        baseline = found.audit and found.audit.baseline
+        beside = f"; {baseline.fact} alone reaches {baseline.balanced_accuracy:.2f}" if baseline else ""
+        return (
+            f"On {found.people} people kept apart from training, the model's balanced accuracy is "
+            f"{found.metrics.balanced_accuracy:.2f} (95% interval {low:.2f} to {high:.2f}){beside}."
+        )
+
     def right_of_100(self, prevalence: float) -> tuple[int, int] | None:
         """Return how many of 100 depression-like results, and of 100 control-like ones, are right.
 

@@ -81,6 +81,7 @@ class Screening:
             "interval": self.interval and list(self.interval),
             "reasons": list(self.reasons),
             "warnings": list(self.warnings),
+            "evidence": self.model.card.evidence,
             "simulated": self.simulated,
             "quality": {
                 "clean_s": quality.clean_s,

@@ -12,7 +12,7 @@ Verdict = Literal["depression-like", "control-like", "inconclusive"]
 
 Z_90 = 1.645
 NEAR_THRESHOLD = 0.1
-_SUREST_RAW = 0.99
+_SUREST_RAW = 0.999
 
 
 def log_odds(raw: Array | float) -> Array:

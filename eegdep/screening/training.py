@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -23,10 +24,11 @@ from eegdep.screening.applicability import Range, signature
 from eegdep.screening.card import ModelCard, Verdicts
 from eegdep.screening.limits import limits_of
 from eegdep.screening.model import EYE_STATES, FeatureSpace, Model
-from eegdep.screening.profile import Profile
+from eegdep.screening.profile import FAMILIES, Profile
 from eegdep.screening.reference import Reference, Subject, build_reference, profiles
 from eegdep.screening.scale import Scale, fit_scale, log_odds, verdict
 from eegdep.study.bench import Bench
+from eegdep.study.cache import cached
 from eegdep.study.cohort import Cohort
 from eegdep.study.dataset import FEWEST_PEOPLE, Dataset
 from eegdep.study.evaluation import channel_map, person_outcomes
@@ -154,10 +156,26 @@ def _space(bench: Bench, recipe: Recipe, control_odds: float) -> FeatureSpace:
 
 
 def _look(
-    channels: tuple[str, ...], needed: tuple[str, ...], recording: Recording
+    channels: tuple[str, ...], needed: tuple[str, ...], cache: Path, recording: Recording
 ) -> tuple[Array, dict[str, Profile]] | None:
+    """Return a recording's signature and profiles, or None if it is unusable."""
     repaired, quality = repair(recording, also=needed)
-    return (signature(repaired, channels), profiles(recording)) if quality.usable else None
+    if not quality.usable:
+        return None
+
+    def compute() -> dict[str, Array]:
+        found = profiles(recording)
+        names = {f"{family} channels": np.array(profile.channels) for family, profile in found.items()}
+        return names | {family: profile.values for family, profile in found.items()}
+
+    stored = cached(cache / "profiles", recording.fingerprint, compute)
+    return signature(repaired, channels), {
+        name: Profile(
+            channels=tuple(stored[f"{name} channels"].tolist()), features=tuple(family.units), values=stored[name]
+        )
+        for name, family in FAMILIES.items()
+        if name in stored
+    }
 
 
 def _range_and_reference(bench: Bench, recipe: Recipe, data: Dataset) -> tuple[Range, Reference]:
@@ -166,7 +184,12 @@ def _range_and_reference(bench: Bench, recipe: Recipe, data: Dataset) -> tuple[R
     channels = tuple(name for name in TEN_TWENTY if name in bench.channels)
     if len(channels) < 2 or not any(can_derive(channels, name) for name in needed):
         channels = needed[: len(TEN_TWENTY)]
-    found = gather("Describing the training recordings", data.entries, partial(_look, channels, needed), bench.runner)
+    found = gather(
+        "Describing the training recordings",
+        data.entries,
+        partial(_look, channels, needed, bench.runner.cache),
+        bench.runner,
+    )
     usable = [(entry, look) for entry, look in zip(found.entries, found.values, strict=True) if look]
     subjects = [Subject(person=data.people.index(e.person), group=e.group, eyes=e.eyes) for e, _ in usable]
     for group in ("control", "depressed"):
