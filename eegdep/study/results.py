@@ -133,7 +133,10 @@ class Headline:
 
 @dataclass(frozen=True, kw_only=True)
 class MethodResult:
-    """Everything that one method gave on a cohort."""
+    """Everything that one method gave on a cohort.
+
+    `map_features` are those of the topomaps' channels, where these are not the method's own.
+    """
 
     method: str
     title: str
@@ -143,6 +146,7 @@ class MethodResult:
     maps: tuple[ChannelMap, ...]
     features: PersonFeatures
     exhibits: tuple[Exhibit, ...] = ()
+    map_features: PersonFeatures | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,6 +80,8 @@ def run_method(bench: Bench, method: Method, options: Options, *, full: bool, pe
         maps=(channel_map(bench, recipe),),
         features=person_features(bench, recipe),
     )
+    if recipe.channel_map and result.maps[0].channels[0].channel not in result.features.channels:
+        result = replace(result, map_features=person_features(bench, replace(recipe, preprocessing=recipe.channel_map)))
     module = f"{__package__}.papers.{method.id.replace('-', '_')}"
     if full and importlib.util.find_spec(module):
         return importlib.import_module(module).complete(bench, method, result)
