@@ -20,3 +20,19 @@ def real_data():
     if not folder:
         pytest.skip("EEGDEP_TEST_DATA is not set")
     return Path(folder)
+
+
+def _forbid_skip(report):
+    if report.skipped and os.environ.get("EEGDEP_NO_SKIP"):
+        report.outcome, report.longrepr = "failed", f"No skip is allowed here: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _forbid_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _forbid_skip((yield))
