@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from eegdep.errors import ReadError
-from eegdep.io import MissingFactError, ReadOptions, read
+from eegdep.io import Annotation, MissingFactError, ReadOptions, read
 from tests.io.made import LABELS, signal
 
 VALUES = signal() + np.array([[0.25], [1500.5], [-4200.75], [0]])
@@ -39,6 +39,9 @@ SAME = {
     "decimal commas and spaces": table(delimiter="  ").replace(".", ","),
     "thousands": table(number='"{:,.2f}"'),
     "thousands with points": table(number="{:,.2f}", delimiter=";").translate(str.maketrans(".,", ",.")),
+    "as NumPy writes it": "# " + table(delimiter=" "),
+    "labels with spaces": table(label="Time (s)", delimiter="   ", labels=[f"EEG {n}-LE" for n in LABELS]),
+    "times and row numbers from R": f"{HEADER}\n" + "".join(f"{n},{line}\n" for n, line in enumerate(BODY.split(), 1)),
     "commas and spaces": table(delimiter=", "),
     "titles": f"sep=,\nExport of ward 3,,,,\n\nAge,34\n{CLEAN}",
     "comments": f"# made by hand\n# {HEADER}\n{BODY}# end\n".replace("\n1.000", "\n# pause?\n1.000"),
@@ -143,6 +146,15 @@ def test_a_cell_without_a_number_is_bridged_and_noted(opened, hole):
     assert any("1 missing" in note for note in recording.notes)
 
 
+@pytest.mark.parametrize("label", ["time", None])
+def test_a_stretch_of_empty_cells_keeps_its_place_and_is_marked(opened, label):
+    lines = table(label=label).splitlines()
+    lines[201:301] = [f"{n / 200},,,," if label else ",,," for n in range(200, 300)]
+    recording = opened("\n".join(lines), sfreq=200)
+    np.testing.assert_array_equal(recording.data[:, 300:], VALUES[:, 300:])
+    assert recording.annotations == (Annotation(1, 0.5, "BAD missing samples"),)
+
+
 def test_old_openbci_text_has_no_labels(opened):
     rows = (
         f"{n % 256}, {', '.join(map(str, row))}, 0.1, 0.2, 0.9, 12:00:{n / 200:06.3f}"
@@ -179,9 +191,11 @@ def test_emotiv_exports(opened, head):
             "time,channel,value\n" + "".join(f"{n // 4},{LABELS[n % 4]},{n % 7}\n" for n in range(400)),
             "one column an electrode",
         ),
+        (table(label="since start", delimiter=" "), "6 labels above 5 columns"),
+        (table(lambda t: f"{9 - t:.3f}"), "runs backwards"),
         (HEADER, "no table of numbers"),
     ],
-    ids=["commas twice", "long form", "labels only"],
+    ids=["commas twice", "long form", "split label", "backwards", "labels only"],
 )
 def test_a_table_that_would_be_misread_is_refused(opened, text, message):
     with pytest.raises(ReadError, match=message):

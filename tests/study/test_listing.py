@@ -94,6 +94,20 @@ def test_groups_in_file_names(tmp_path):
     assert [entry.group for entry in cohort.entries] == ["control", "depressed", "control"]
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("MDD/H S1 EC.edf", "MDD/MDD S1 EC.edf"),
+        ("depression/H/a.edf", "depression/patients/a.edf"),
+        ("control/patients/a.edf", "depressed/patients/a.edf"),
+        ("control/MDD S1 EC.edf", "depressed/H S1 EC.edf"),
+    ],
+)
+def test_a_group_word_elsewhere_in_the_path_does_not_mislead(tmp_path, names):
+    groups = {entry.path: entry.group for entry in load_cohort(touch(tmp_path, *names)).entries}
+    assert [groups[tmp_path / name] for name in names] == ["control", "depressed"]
+
+
 def bids(folder, groups):
     names = [f"sub-0{n}/eeg/sub-0{n}_task-{task}_eeg.edf" for n in (1, 2, 3) for task in ("restEC", "oddball")]
     touch(folder, *names, "derivatives/sub-01/sub-01_task-rest_eeg.edf", "sub-01/beh/sub-01_task-rest.mat")

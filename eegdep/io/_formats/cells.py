@@ -42,7 +42,7 @@ def number(cell: str, decimal: str = ".") -> float | None:
 
 def time_of_day(cell: str) -> float | None:
     """Return the seconds since midnight in a time or a date with a time. The date's order never matters."""
-    if ":" not in cell or not (match := _CLOCK.fullmatch(cell.strip())):
+    if ":" not in cell or not (match := _CLOCK.fullmatch(cell.strip().strip("'"))):
         return None
     hours = int(match[1] or 0)
     if match[5]:

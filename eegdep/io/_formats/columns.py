@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eegdep._types import Array
+from eegdep.errors import ReadError
 from eegdep.io._source import Source
 from eegdep.io.electrodes import canonical
 from eegdep.io.options import MissingFactError, Preview, ReadOptions
@@ -64,6 +65,8 @@ def with_clock(source: Source, times: Array, label: str, options: ReadOptions) -
     step = float(np.median(steps))
     if not step > 0:
         step = float(np.median(np.diff(times)))
+    if step < 0 and np.mean(steps < 0) > 0.99:
+        raise ReadError("The time column runs backwards. Sort the rows by time, or ignore it (--time-unit none).")
     unit = options.time_unit or _unit(label, times[0], step, options.sfreq or source.sfreq)
     if unit is None or not step > 0:
         return source

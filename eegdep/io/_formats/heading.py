@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from eegdep.errors import ReadError
 from eegdep.io._formats.cells import is_text, is_value, number, time_of_day
+from eegdep.io._formats.columns import TIME_LABEL
 from eegdep.io._units import microvolts_per
 from eegdep.io.electrodes import canonical
 
@@ -52,8 +53,8 @@ def value_columns(rows: Sequence[Row]) -> list[int]:
     return [column for column, (values, words) in enumerate(counts) if values > words]
 
 
-def read_heading(rows: Sequence[Row]) -> Heading:
-    """Make sense of the first tidy rows of a table that has its channels in columns."""
+def read_heading(rows: Sequence[Row], *, spaced: bool) -> Heading:
+    """Make sense of the first rows of a table with channels in columns, which are `spaced` or delimited."""
     columns = value_columns(rows)
     start = next((at for at, row in enumerate(rows) if _is_data(row, columns)), None)
     if start is None:
@@ -67,7 +68,9 @@ def read_heading(rows: Sequence[Row]) -> Heading:
     header = list(above[at]) if at is not None else _vendor_labels(preamble, columns[-1] + 1)
     if at is not None:
         start = next((n for n in range(at + 1, start) if _is_mostly_values(rows[n], columns)), start)
-    header = _aligned(header, rows[start:], columns)
+    if spaced and at is not None:
+        header = _rejoined(header)
+    header = _aligned(header, rows[start:], columns, spaced)
     # A channel may be empty in all of the first rows.
     columns = sorted({*columns, *(column for column, label in enumerate(header) if canonical(label))})
     unit_row = next((row for row in above[at or 0 :] if _is_unit_row(row)), [])
@@ -146,15 +149,22 @@ def _vendor_labels(preamble: str, width: int) -> list[str]:
     return ["Sample Index", *channels, *(f"Other {n}" for n in range(1, width - count))]
 
 
-def _aligned(header: list[str], body: Sequence[Row], columns: Sequence[int]) -> list[str]:
-    """Line the labels up with the values. R leaves out the cell above its row numbers."""
-    if not any(map(canonical, header)) or len(header) > columns[-1]:
+def _rejoined(words: Row) -> list[str]:
+    """Put together labels such as `EEG Fp1` and `Time (s)` that were split at their spaces."""
+    text = " ".join(word for word in words if word not in COMMENT)
+    return re.findall(r"(?:(?:EEG|POL|EOG|ECG|EMG|Channel) )?\S+(?: [(\[]\S+)?", text)
+
+
+def _aligned(header: list[str], body: Sequence[Row], columns: Sequence[int], spaced: bool) -> list[str]:
+    """Line the labels up with the values, or refuse: a label one column off is a silent misread."""
+    too_many = spaced and len(header) > max(map(len, body[:20]), default=0)
+    if not any(map(canonical, header)) or (len(header) > columns[-1] and not too_many):
         return header
-    firsts = [number(row[0]) for row in body[:3] if row]
-    if len(header) == columns[-1] and firsts in ([0, 1, 2], [1, 2, 3]) and canonical(header[0]):
-        return ["Index", *header]
-    if len(header) == columns[-1] and not canonical(header[0]):
-        return header
+    if len(header) == columns[-1]:
+        if [row[0] for row in body[:3]] == ["1", "2", "3"]:
+            return ["Index", *header]  # R leaves out the cell above its row numbers
+        if TIME_LABEL.match(header[0]) and not spaced:
+            return header
     raise ReadError(
         f"The table has {len(header)} labels above {columns[-1] + 1} columns, so they cannot be matched. "
         "Give every column a label, and separate decimal commas with semicolons or tabs."

@@ -2,11 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import dropwhile, islice, repeat
+from operator import not_
 from pathlib import Path
-from statistics import median_high
 
 import numpy as np
 
@@ -26,15 +26,18 @@ from eegdep.io._formats.heading import (
     is_comment,
     read_heading,
     stated_rate,
-    unit_of,
     value_columns,
 )
-from eegdep.io._source import Source, loader
+from eegdep.io._formats.transposed import by_row
+from eegdep.io._source import Source
 from eegdep.io._text import DELIMITERS, guess_encoding, lines, sheets, split, tidy
 from eegdep.io.electrodes import canonical
 from eegdep.io.options import ReadOptions
 
 _HEAD_LINES, _HEAD_CHARACTERS, _BLOCK_CELLS = 400, 16_000, 200_000
+_EMPTY = ' \t,;|"'
+_LOST_ROWS = 5
+"""This many rows of empty cells between samples are lost samples, and not spacing."""
 _STARTS_A_NUMBER = re.compile(r"[ \"]*-?\d").match
 
 
@@ -45,8 +48,15 @@ class _Table:
     delimiter: str
 
     def rows(self, first: int = 0) -> Iterator[list[str]]:
-        """Yield the cells of each line that is not blank."""
-        return (split(line, self.delimiter) for line in islice(_filled(self.path, self.encoding), first, None))
+        """Yield the cells of each line, from the `first` filled one on, and [] for a row of empty cells."""
+        for line in lines(self.path, self.encoding):
+            filled = bool(line.strip(_EMPTY))
+            if first:
+                first -= filled
+            elif filled:
+                yield split(line, self.delimiter)
+            elif self.delimiter != " " and self.delimiter in line:
+                yield []
 
 
 def open_text(path: Path, options: ReadOptions, scratch: Path) -> Source:
@@ -62,7 +72,11 @@ def open_text(path: Path, options: ReadOptions, scratch: Path) -> Source:
         (cell for row in body[len(body) // 4 :][-100:] for cell in row[:100]), table.delimiter
     )
     layout = options.layout or _layout(head, columns)
-    source, named = _by_row(table, decimal) if layout == "rows" else _by_column(table, read_heading(head), decimal)
+    source, named = (
+        by_row(table.rows(), decimal)
+        if layout == "rows"
+        else _by_column(table, read_heading(head, spaced=table.delimiter == " "), decimal)
+    )
     assumed = {
         "Channels are taken to be the table's rows (--layout).": layout == "rows" and not options.layout,
         "The comma is read as the decimal mark (--decimal).": decimal == "," and not options.decimal,
@@ -118,7 +132,7 @@ def _sheet_heads(path: Path) -> dict[str, list[list[str]]]:
 
 
 def _filled(path: Path, encoding: str) -> Iterator[str]:
-    return (line for line in lines(path, encoding) if line.strip(' \t,;|"'))
+    return (line for line in lines(path, encoding) if line.strip(_EMPTY))
 
 
 def _head(path: Path, options: ReadOptions) -> tuple[_Table, list[list[str]]]:
@@ -172,18 +186,26 @@ def _sample_rows(table: _Table, heading: Heading) -> Iterator[list[str]]:
     pairs = zip(heading.columns, heading.labels, strict=True)
     signals = [c for c, label in pairs if c not in heading.clocks and not TIME_LABEL.match(label)]
     first, probe, width = heading.columns[0], (signals or heading.columns)[0], heading.width
-    for row in table.rows(heading.first_row):
+    empty = 0
+    for row in dropwhile(not_, table.rows(heading.first_row)):
+        if not row:
+            empty += 1
+            continue
         if len(row) < width:
             row += [""] * (width - len(row))
         if (_STARTS_A_NUMBER(row[first]) and _STARTS_A_NUMBER(row[probe])) or _is_sample(row, first, signals):
+            if empty >= _LOST_ROWS:
+                yield from repeat([""] * width, empty)
             # A stray delimiter shifts the cells into other channels, so the whole row counts as missing.
             yield [""] * width if len(row) > width and any(map(cells.is_value, row[width:])) else row
+        empty = 0
 
 
 def _is_sample(row: Row, first: int, signals: Sequence[int]) -> bool:
     if is_comment(row) or re.match(r"\W*(?:total|sum|mean|average|count)", row[first], re.IGNORECASE):
         return False
-    return any(row[column].strip() and not cells.is_text(row[column]) for column in signals)
+    has_value = any(row[column].strip() and not cells.is_text(row[column]) for column in signals)
+    return has_value or not any(map(cells.is_text, row))
 
 
 def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, bool]:
@@ -214,53 +236,3 @@ def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, b
         device="OpenBCI" if "OpenBCI" in heading.preamble else "",
     )
     return source, heading.named
-
-
-def _by_row(table: _Table, decimal: str) -> tuple[Source, bool]:
-    found, preamble, total = [], [], 0
-    for row in table.rows():
-        if is_comment(row) or sum(map(cells.is_value, row[:200])) < 3:
-            preamble.append(" ".join(row[:20]))
-            continue
-        found.append(_channel(row, decimal))
-        check_channel_count(len(found))
-        if (total := total + len(row)) > _limits.MAX_VALUES:
-            raise ReadError("The table is too large to read with channels in rows. Save it with a row a sample.")
-    if not found:
-        raise ReadError(NO_SIGNALS)
-    # Labels may take several cells, and a channel may start with an empty one.
-    start = median_high(_label_cells(leading) for leading, _ in found)
-    samples = max(len(values) for _, values in found) - start
-    data = np.full((len(found), samples), np.nan)
-    for out, (_, values) in zip(data, found, strict=True):
-        out[: max(len(values) - start, 0)] = values[start:]
-    data = data[:, np.isfinite(data).any(axis=0)]
-    labels = [_label(leading[:start]) or f"Ch{n}" for n, (leading, _) in enumerate(found, start=1)]
-    text = "\n".join(preamble[:_HEAD_LINES])
-    source = Source(
-        format="Text table",
-        labels=tuple(labels),
-        units=tuple(unit_of(label, text) for label in labels),
-        sfreq=stated_rate(text),
-        samples=data.shape[1],
-        load=loader(data),
-    )
-    return source, start > 0
-
-
-def _channel(row: Row, decimal: str) -> tuple[list[str], Array]:
-    leading = tidy(row[:4])
-    if any(cells.time_of_day(cell) is not None for cell in leading):
-        return ["Time (s)", *leading[1:]] if cells.is_text(row[0]) else leading, cells.past_midnight(cells.times(row))
-    return leading, np.concatenate(
-        [cells.numbers(row[:4], decimal), cells.numbers(row[4:], decimal) if row[4:] else []]
-    )
-
-
-def _label_cells(leading: Row) -> int:
-    return max((at + 1 for at, cell in enumerate(leading) if cells.is_text(cell)), default=0)
-
-
-def _label(leading: Iterable[str]) -> str:
-    words = [cell for cell in leading if cells.is_text(cell)]
-    return " ".join(words)
