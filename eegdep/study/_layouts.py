@@ -88,7 +88,7 @@ def _groups(paths: Sequence[PurePath]) -> list[tuple[Group | None, PurePath]]:
 
     A folder that holds everything, such as `depression/`, is the study's name unless nothing else tells.
     """
-    shared = len(Path(os.path.commonpath([path.parent for path in paths] or [""])).parts)
+    shared = len(Path(os.path.commonpath([path.parent for path in paths] or [PurePath()])).parts)
     inner = [PurePath(*path.parts[shared:]) for path in paths]
     by_folder = [_group_folder(path) for path in inner]
     if len({group for group, _ in by_folder} - {None}) == 2:
