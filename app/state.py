@@ -1,0 +1,58 @@
+"""What one visitor has open. It lives in their session alone and ends with it."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from eegdep.screening.bundle import load_model, shipped_models
+from eegdep.screening.model import Model
+
+
+def visitor_models() -> dict[str, Model]:
+    """Return the models that this visitor trained, calibrated or opened, by a key that no shipped model has."""
+    return st.session_state.setdefault("visitor-models", {})
+
+
+def add_model(model: Model, *, activate: bool = True) -> str:
+    """Keep a model for this visit, in place of one with the same id and title, and return its key."""
+    key = f"own:{model.card.id}:{model.card.title}"
+    visitor_models()[key] = model
+    if activate:
+        set_active_model(key)
+    return key
+
+
+def all_models() -> dict[str, Model]:
+    """Return the shipped models by id, the default one first, and then the visitor's own."""
+    return {name: load_model(name) for name in shipped_models()} | visitor_models()
+
+
+def active_model_key() -> str:
+    """Return the key in `all_models` of the model that screens."""
+    key = st.session_state.get("active-model", "default")
+    return key if key in visitor_models() or not key.startswith("own:") else "default"
+
+
+def set_active_model(key: str) -> None:
+    """Screen with one of `all_models` from now on."""
+    st.session_state["active-model"] = key
+
+
+def active_model() -> Model:
+    """Return the model that screens."""
+    key = active_model_key()
+    return visitor_models().get(key) or load_model(key)
+
+
+def load_upload(files: Sequence[UploadedFile], *, release: bool = False) -> dict[str, bytes]:
+    """Return an uploader's files by name, for `eegdep.io.staged` and `read_upload`.
+
+    With `release`, Streamlit lets go of its own copy; give the uploader a new key afterwards.
+    """
+    context = get_script_run_ctx()
+    if release and context:
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+    return {file.name: file.getvalue() for file in files}

@@ -1,0 +1,36 @@
+"""What the server does between clicks: warming up, and giving back the memory of visitors who left."""
+
+import asyncio
+import ctypes
+import gc
+import sys
+from contextlib import suppress
+
+from streamlit.runtime import Runtime
+
+KEPT_S = 60
+"""How long a closed tab's recording stays in memory, so that a broken connection loses nothing."""
+_SWEEP_S = 5
+
+
+def warm_up() -> None:
+    """Load what the first visitor would otherwise wait for."""
+    from eegdep.figures.head import position
+    from eegdep.screening.bundle import load_model
+
+    load_model()
+    position("Cz")
+
+
+async def release_memory() -> None:
+    """Free what sessions no longer hold, for as long as the server runs."""
+    while True:
+        await asyncio.sleep(_SWEEP_S)
+        # Streamlit drops an expired session only when its store is next used, and has no public way to ask for it.
+        sessions = Runtime.instance()._session_mgr
+        sessions.list_sessions()
+        if not sessions.num_active_sessions():
+            gc.collect()
+        if sys.platform == "linux":
+            with suppress(AttributeError):  # only glibc holds on to freed memory, and only it has this function
+                await asyncio.to_thread(ctypes.CDLL(None).malloc_trim, 0)

@@ -1,0 +1,1 @@
+"""The pages. Each is a module with `render()`."""

@@ -1,0 +1,93 @@
+"""What all pages show in the same way: headings, figures, tables, users' text, errors and empty states."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from eegdep.errors import EegdepError
+from eegdep.figures.csv import to_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links and emoji codes even in escaped text, so an invisible joiner breaks them up.
+_LINK_OR_CODE = re.compile(r"(?<=:)(?=//|[\w/+-]+:)|(?<=www)(?=\.)|(?<=@)", re.IGNORECASE)
+
+
+def text(words: object) -> str:
+    """Return Markdown that shows `words` as they are. Use it for all that a user or a file wrote."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _LINK_OR_CODE.sub("\u2060", " ".join(str(words).split())))
+
+
+def header(title: str, lead: str = "") -> None:
+    """Start a page with its title and, in Markdown, what it is for."""
+    with st.container(gap=None):
+        st.title(title, anchor=False)
+        if lead:
+            st.caption(lead)
+
+
+def chart(figure: "Figure", name: str, *, clickable: bool = False, zoom: bool = False) -> Any:
+    """Show a figure that downloads as `name`.svg or .png. `name` must be unique on its page.
+
+    With `clickable`, return the `customdata` of the point that was clicked, or None.
+    """
+    buttons = [["toImage"], ["resetScale2d"]] if zoom else [["toImage"]]
+    config = {"displaylogo": False, "modeBarButtons": buttons, "toImageButtonOptions": {"filename": _file_name(name)}}
+    show = partial(st.plotly_chart, figure, theme=None, key=f"chart-{name}", config=config, alt=name.replace("-", " "))
+    if not clickable:
+        show()
+        return None
+    points = show(on_select="rerun", selection_mode="points")["selection"]["points"]
+    return points[0].get("customdata") if points else None
+
+
+def table(frame: "pd.DataFrame", name: str, **options: Any) -> Any:
+    """Show a table that downloads as `name`.csv. `options` go to `st.dataframe`, whose result is returned."""
+    with st.container(gap=None):
+        shown = st.dataframe(frame, **{"hide_index": True, "placeholder": "–", **options})
+        st.download_button(
+            "CSV",
+            partial(to_csv, frame),
+            f"{_file_name(name)}.csv",
+            "text/csv",
+            key=f"csv-{name}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+    return shown
+
+
+@contextmanager
+def empty(title: str, advice: str) -> Iterator[None]:
+    """Say what is missing and how to get it. Buttons and links made inside stand in a row below."""
+    with st.container(border=True):
+        st.subheader(title, anchor=False)
+        st.write(advice)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            yield
+
+
+def error(problem: object) -> None:
+    """Show an error's message as plain text."""
+    st.error(text(problem), icon=":material/error:")
+
+
+@contextmanager
+def errors() -> Iterator[None]:
+    """Show an `EegdepError` raised inside, and go on with the rest of the page."""
+    try:
+        yield
+    except EegdepError as problem:
+        error(problem)
+
+
+def _file_name(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.")
