@@ -110,7 +110,8 @@ def features(arguments: Namespace, output: Output) -> None:
 
     options = get_method(arguments.method).settle(dict(arguments.option))
     for _, recording in _each([arguments.file], arguments, output):
-        output.stream.write(to_csv(extraction.features(recording, arguments.method, options=options)))
+        content = to_csv(extraction.features(recording, arguments.method, options=options))
+        output.stream.write(content.decode("utf-8-sig").replace("\r\n", "\n"))
 
 
 def report(arguments: Namespace, output: Output) -> None:

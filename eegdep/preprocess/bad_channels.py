@@ -13,7 +13,7 @@ from eegdep.preprocess.montage import NEAR_EYES, can_interpolate, electrodes_of,
 Status = Literal["good", "reference", "flat", "clipped", "noisy", "bridged"]
 
 _USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "Pz")
-_FEWEST_TO_COMPARE = 8
+FEWEST_TO_COMPARE = 8
 _BRIDGED_DISTANCE = 0.002
 
 
@@ -54,7 +54,7 @@ def judge_channels(filtered: Recording, windows: Array, large: Array, clipped: A
     flat = flat_windows(deviation)
     status = np.full(len(amplitude), "good", dtype=object)
     alive = flat.mean(axis=0) < 0.3
-    if alive.sum() >= _FEWEST_TO_COMPARE:
+    if alive.sum() >= FEWEST_TO_COMPARE:
         near_eyes = np.array([name.split("-")[0] in NEAR_EYES for name in filtered.channels])[alive]
         live = windows[:, alive]
         noisy = _noisy(live, amplitude[alive], large[:, alive], near_eyes)

@@ -3,19 +3,19 @@
 import numpy as np
 
 from eegdep._types import Array
+from eegdep.preprocess.bad_channels import FEWEST_TO_COMPARE, likeness
 
 _AMPLITUDE_UV = (0.5, 200.0)
 _MOST_MAINS = 30.0
 
 
-def not_eeg_because(
-    *, freqs: Array, spectrum: Array, amplitude_uv: float, mains_uv: float, likeness: float | None
-) -> str | None:
+def not_eeg_because(windows: Array, *, freqs: Array, spectrum: Array, mains_uv: float) -> str | None:
     """Return why a signal cannot be resting EEG and what to do, or None if it can be.
 
-    `spectrum` is the median over time and channels, and `likeness` the typical correlation of a channel with
-    its closest match (None where there are too few channels to say).
+    `windows` (windows, channels, samples) are in 1–40 Hz, and `spectrum` is their median over time and channels.
     """
+    sizes = np.median(windows.std(axis=-1), axis=0)
+    amplitude_uv = float(np.median(sizes))
     if not _AMPLITUDE_UV[0] <= amplitude_uv <= _AMPLITUDE_UV[1]:
         return (
             f"The signal's typical size is {amplitude_uv:.3g} µV, where scalp EEG has about 5 to 50 µV. "
@@ -27,7 +27,7 @@ def not_eeg_because(
             "Check the cap, the ground and the reference electrode, and record again."
         )
     power = np.sort(spectrum[(freqs >= 2) & (freqs < 30)])
-    if np.median(power) < 1e-4 * power[-1]:
+    if np.median(power) < 1e-5 * power[-1]:
         return "The signal is made of pure tones, like a calibration signal. Export the stretch with the EEG."
     slow, fast = (np.median(spectrum[(freqs >= low) & (freqs < high)]) for low, high in ((2, 13), (20, 30)))
     if slow < 1.25 * fast:
@@ -35,7 +35,14 @@ def not_eeg_because(
             "The spectrum does not fall with frequency as EEG does: this is noise or muscle activity. "
             "Check the electrodes, ask the person to relax jaw and forehead, and record again."
         )
-    if likeness is not None and likeness < 0.25:
+    if len(sizes) < FEWEST_TO_COMPARE:
+        return None
+    if np.quantile(sizes, 0.75) > 4 * np.quantile(sizes, 0.25):
+        return (
+            "The channels differ in size far more than electrodes on one head do, as when no cap is connected or "
+            "many electrodes are loose. Check the cap, and record again."
+        )
+    if np.median(likeness(windows)) < 0.25:
         return (
             "The channels have nothing in common, while electrodes on one head share much of their signal. "
             "Check that the cap was on and that this is an EEG file."

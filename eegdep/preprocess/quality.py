@@ -10,7 +10,7 @@ from scipy import signal
 from eegdep._types import Array, Eyes
 from eegdep.io.recording import Recording
 from eegdep.preprocess.artefacts import marked_bad
-from eegdep.preprocess.bad_channels import ChannelQuality, flat_windows, judge_channels, likeness
+from eegdep.preprocess.bad_channels import ChannelQuality, flat_windows, judge_channels
 from eegdep.preprocess.eyes import estimate_eyes, find_blinks, posterior_alpha_db
 from eegdep.preprocess.filtering import band_pass, cut, measure_mains, resample
 from eegdep.preprocess.montage import can_interpolate, core_channels, pick
@@ -112,13 +112,7 @@ def _assess(recording: Recording) -> Quality:
     names = tuple(name for name, kept in zip(recording.channels, used, strict=True) if kept)
 
     repairable = bool(bad) and can_interpolate(recording, bad)
-    not_eeg = not_eeg_because(
-        freqs=freqs,
-        spectrum=np.median(typical, axis=0),
-        amplitude_uv=amplitude,
-        mains_uv=mains_uv,
-        likeness=float(np.median(likeness(windows[:, used]))) if used.sum() >= 8 else None,
-    )
+    not_eeg = not_eeg_because(windows[:, used], freqs=freqs, spectrum=np.median(typical, axis=0), mains_uv=mains_uv)
     problems = [not_eeg] if not_eeg else []
     if bad and not repairable and not not_eeg:
         problems.append(_too_many_bad(channels))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from eegdep._types import Array
 from eegdep.study.dataset import stack
 from eegdep.study.extraction import Gathered
 from eegdep.study.runner import Runner
@@ -48,9 +49,8 @@ def measure_confounds(surveys: Gathered[Survey], runner: Runner) -> tuple[Confou
     from eegdep.study.splits import stratified_folds
     from eegdep.study.validation import Trial, cross_validate
 
-    # Trees see only order, and ranks serve for names as well as for numbers.
-    ranks = [np.unique([fact(s) for s in surveys.values], return_inverse=True)[1] for fact in _FACTS.values()]
-    data = stack(Gathered(surveys.entries, tuple(np.array(ranks, dtype=float).T[:, None])))
+    columns = [_numbers([fact(survey) for survey in surveys.values]) for fact in _FACTS.values()]
+    data = stack(Gathered(surveys.entries, tuple(np.array(columns, dtype=float).T[:, None])))
     plan = stratified_folds(data.labels, 10, 2, 0)[:, data.person]
     tree = DecisionTreeClassifier(max_depth=2, min_samples_leaf=2, class_weight="balanced", random_state=0)
     forest = RandomForestClassifier(40, class_weight="balanced", random_state=0)
@@ -65,3 +65,7 @@ def measure_confounds(surveys: Gathered[Survey], runner: Runner) -> tuple[Confou
             Confound(fact=fact, balanced_accuracy=metrics.balanced_accuracy, interval=bounds, auc=metrics.auc)
         )
     return tuple(confounds)
+
+
+def _numbers(values: list[float | str]) -> Array:
+    return np.unique(values, return_inverse=True)[1] if isinstance(values[0], str) else np.array(values)

@@ -1,0 +1,61 @@
+"""A stretch of a recording, prepared for the eye. Nothing here affects a result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eegdep._types import Array
+from eegdep.errors import SignalError
+from eegdep.io.recording import Recording
+from eegdep.preprocess.filtering import band_pass, resample
+from eegdep.preprocess.quality import WINDOW_S, Quality
+
+_VIEW_HZ = 256.0
+
+
+def excerpt(
+    recording: Recording,
+    start_s: float,
+    length_s: float,
+    *,
+    band_hz: tuple[float, float] = (0.5, 50.0),
+    notch_hz: float | None = None,
+) -> Recording:
+    """Return a stretch at 256 Hz, filtered with enough signal on either side for its edges to be true."""
+    margin_s = np.ceil(3 / band_hz[0])
+    first_s = max(0.0, start_s - margin_s)
+    wide = _slice(recording, first_s, start_s + length_s + margin_s)
+    filtered = band_pass(resample(wide, _VIEW_HZ), band_hz, notch_hz=notch_hz)
+    return _slice(filtered, start_s - first_s, start_s - first_s + length_s)
+
+
+def _slice(recording: Recording, start_s: float, stop_s: float) -> Recording:
+    start, stop = round(start_s * recording.sfreq), min(round(stop_s * recording.sfreq), recording.data.shape[1])
+    if stop - start < 8:
+        raise SignalError(f"There is too little signal from {start_s:g} s on to draw. Choose an earlier time.")
+    gaps = tuple(gap - start for gap in recording.gaps if start + 1 < gap < stop - 1)
+    return replace(recording, data=recording.data[:, start:stop], gaps=gaps, annotations=())
+
+
+def stretches(quality: Quality, flagged: Array) -> list[tuple[float, float]]:
+    """Return flagged windows of the quality timeline as (start, stop) in s, with neighbours joined."""
+    joined: list[tuple[float, float]] = []
+    for onset in quality.onsets_s[flagged].tolist():
+        start = joined.pop()[0] if joined and onset - joined[-1][1] < 0.01 else onset
+        joined.append((start, onset + WINDOW_S))
+    return joined
+
+
+def first_clean_s(quality: Quality, length_s: float) -> float:
+    """Return the first whole second at which a stretch holds nothing rejected, or 0 where none does."""
+    start = 0.0
+    for first, last in stretches(quality, quality.rejected):
+        if first - start < length_s:
+            start = float(np.ceil(last))
+    return start if len(quality.onsets_s) and start + length_s <= quality.onsets_s[-1] + WINDOW_S else 0.0
+
+
+def difference_uv(before: Recording, after: Recording) -> dict[str, float]:
+    """Return the RMS in 1–40 Hz of what a cleaning took from each channel."""
+    removed = band_pass(replace(before, data=before.data - after.data), (1.0, 40.0))
+    return dict(zip(before.channels, removed.data.std(axis=1).tolist(), strict=True))

@@ -1,0 +1,120 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eegdep.io import read
+from eegdep.io.electrodes import TEN_TWENTY
+from eegdep.preprocess.quality import assess
+from eegdep.preprocess.repair import Edits, apply_edits, repair
+from tests.generated import PLACES, changed, eeg, rhythm
+
+GOOD = eeg(sfreq=256)
+TIME = np.arange(GOOD.data.shape[1]) / GOOD.sfreq
+
+
+def noise(shape, uv):
+    return np.random.default_rng(1).normal(0, uv, shape)
+
+
+def faults(quality):
+    return {channel.name: channel.status for channel in quality.channels if channel.status != "good"}
+
+
+def test_a_clean_minute_is_usable():
+    quality = assess(GOOD)
+    assert (quality.problems, quality.clean_s, faults(quality)) == ((), 60, {})
+
+
+@pytest.mark.parametrize(
+    ("channels", "change", "status"),
+    [
+        (["P3"], lambda rows: 0 * rows, "flat"),
+        (["C3", "O2"], lambda rows: rows + noise(rows.shape, 200), "noisy"),
+        (["T8"], lambda rows: noise(rows.shape, 15), "noisy"),
+        (["F4"], lambda rows: rows.clip(-12, 12), "clipped"),
+        (["P4", "P8"], lambda rows: rows.mean(axis=0) + noise(rows.shape, 0.05), "bridged"),
+    ],
+)
+def test_a_few_bad_channels_are_named_and_interpolated(channels, change, status):
+    repaired, quality = repair(changed(GOOD, channels, change))
+    assert faults(quality) == dict.fromkeys(channels, status)
+    assert quality.usable
+    assert all(name in repaired.notes[-1] for name in channels)
+    row = TEN_TWENTY.index(channels[0])
+    assert np.corrcoef(repaired.data[row], GOOD.data[row])[0, 1] > 0.6
+
+
+def test_the_reference_electrode_is_not_taken_for_a_dead_one():
+    assert faults(assess(replace(GOOD, data=GOOD.data - GOOD.data[TEN_TWENTY.index("Cz")]))) == {"Cz": "reference"}
+    assert faults(assess(changed(GOOD, ["Cz"], lambda rows: 0 * rows))) == {"Cz": "flat"}
+
+
+def _independent():
+    return np.array([eeg(seed, sfreq=256).data[0] for seed in range(19)])
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: GOOD.data[:, : 20 * 256], "too short"),
+        (lambda: GOOD.data[:, :3], "too short"),
+        (lambda: noise(GOOD.data.shape, 20), "noise"),
+        (_independent, "nothing in common"),
+        (lambda: 30 * np.sin(2 * np.pi * 10 * TIME + np.arange(19)[:, None]), "pure tones"),
+        (lambda: 30 * np.sin(2 * np.pi * 10 * TIME) + noise(GOOD.data.shape, 3), "noise"),
+        (lambda: GOOD.data + 900 * np.sin(2 * np.pi * 50 * TIME), "Mains"),
+        (lambda: GOOD.data * 1e-6, "unit"),
+        (lambda: GOOD.data * 1e3, "unit"),
+        (lambda: GOOD.data * 0, "cap was connected"),
+        (lambda: GOOD.data * (np.arange(19) > 5)[:, None], "Too many channels"),
+        (lambda: np.tile(GOOD.data[0], (19, 1)), "bridged"),
+        (lambda: GOOD.data + 900 * np.sin(2 * np.pi * 3 * TIME) * (TIME > 35), "are clean"),
+    ],
+)
+def test_what_is_not_a_minute_of_eeg_is_unusable_with_its_cause(make, cause):
+    assert cause in " ".join(assess(replace(GOOD, data=make())).problems)
+
+
+def test_the_timeline_places_movement_muscle_and_clipping():
+    data = GOOD.data.copy()
+    data[:, (TIME > 10.5) & (TIME < 11.5)] += 400
+    burst = (TIME > 20.2) & (TIME < 21.8)
+    data[:, burst] += 25 * rhythm(np.random.default_rng(0), (19, burst.sum()), 256, 28, 5)
+    data[3, (TIME > 30.8) & (TIME < 31.2)] = 3000
+    quality = assess(replace(GOOD, data=data))
+    assert 10 in quality.onsets_s[quality.flags["movement"]]
+    assert 20 in quality.onsets_s[quality.flags["muscle"]]
+    assert quality.onsets_s[quality.flags["clipping"]].tolist() == [30]
+    assert set(quality.onsets_s[quality.rejected]) <= {8, 10, 12, 20, 28, 30, 32}
+
+
+def test_blinks_mean_open_eyes_and_alpha_without_them_closed():
+    blinks = sum(120 * np.exp(-(((TIME - onset) / 0.1) ** 2)) for onset in range(2, 59, 4))
+    quality = assess(replace(GOOD, data=GOOD.data + np.exp(-1.2 * PLACES[:, 1:]) * blinks))
+    assert (quality.eyes, quality.blinks_per_minute) == ("open", 15)
+    assert assess(GOOD).eyes == "closed"
+
+
+def test_split_half_reliability_falls_when_the_halves_are_of_two_people():
+    one, other = (eeg(person=person, seconds=120, individuality=0.8) for person in (1, 2))
+    spliced = replace(one, data=np.hstack([one.data[:, : 60 * 128], other.data[:, 60 * 128 :]]))
+    assert assess(one).reliability > 0.9 > 0.8 > assess(spliced).reliability
+
+
+def test_hand_edits_are_applied_and_noted():
+    edited = apply_edits(changed(GOOD, ["O1"], lambda rows: -rows), Edits(stretches=((10, 20),), channels=("O1",)))
+    assert assess(edited).clean_s == 50
+    assert np.corrcoef(edited.data[17], GOOD.data[17])[0, 1] > 0.6
+    assert len(edited.notes) == 2
+
+
+def test_an_amplifier_without_a_cap_is_unusable_however_long(real_data):
+    recording = read(real_data / "formats/nk-edfplus-d/MB0400FU.EDF")
+    assert not assess(replace(recording, data=np.tile(recording.data, 6))).usable
+
+
+@pytest.mark.parametrize(("name", "eyes"), [("eegmmidb-ec/S001R02.edf", "closed"), ("eegmmidb-eo/S001R01.edf", "open")])
+def test_a_real_minute_from_another_lab_is_usable_and_its_eye_state_found(real_data, name, eyes):
+    quality = assess(read(real_data / "formats" / name))
+    assert (quality.problems, quality.eyes) == ((), eyes)
