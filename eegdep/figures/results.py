@@ -1,0 +1,189 @@
+"""How well methods did: against their papers, against chance and against the confounds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from eegdep.figures.style import ACCENT, INK, MUTED, SECOND, WARNING, Spec, axis, faint, figure, line, plain
+from eegdep.figures.tables import in_order, protocol_label, publication_of
+from eegdep.study.audit import Audit
+from eegdep.study.confounds import Confound
+from eegdep.study.results import Evaluation, Study
+
+PROTOCOL_COLOURS = {"published": MUTED, "paper": SECOND, "person": ACCENT}
+_BY_PERSON = "By person (95% interval)"
+
+
+def whiskers(values: Sequence[float], intervals: Sequence[tuple[float, float]], colour: str = INK) -> Spec:
+    """Return the error bars of values and their intervals."""
+    low, high = np.array(intervals, dtype=float).reshape(-1, 2).T
+    sides = {"array": (high - values).tolist(), "arrayminus": (values - low).tolist()}
+    return {**sides, "symmetric": False, "thickness": 1.3, "width": 3, "color": colour}
+
+
+def bar_fill(kind: str, *, leaks: bool = False) -> Spec:
+    """Return the fill of a protocol's bars, hatched where it leaks."""
+    colour = PROTOCOL_COLOURS[kind]
+    hatching = {"shape": "/" if leaks else "", "fillmode": "overlay", "fgcolor": colour, "fgopacity": 0.4, "size": 7}
+    return {"color": faint(colour, 0.75 if kind == "person" else 0.45), "pattern": hatching}
+
+
+def guides(baseline: Confound | None, *, upright: bool, number: str = ".2f") -> list[Spec]:
+    """Return the lines of the confound baseline and of chance across an axis of accuracy, as shapes."""
+
+    def guide(name: str, level: float, style: Spec) -> Spec:
+        along, across = "xy" if upright else "yx"
+        ends = {f"{along}0": level, f"{along}1": level, f"{across}0": 0, f"{across}1": 1, f"{across}ref": "paper"}
+        return {"type": "line", "name": name, "showlegend": True, "line": style, "opacity": 1, **ends}
+
+    chance = guide("Chance", 0.5, {"color": MUTED, "width": 1.3, "dash": "dot"})
+    if baseline is None:
+        return [chance]
+    name = f"No EEG: {plain(baseline.fact)} ({baseline.balanced_accuracy:{number}})"
+    return [guide(name, baseline.balanced_accuracy, {"color": WARNING, "width": 2, "dash": "dash"}), chance]
+
+
+def claims_figure(study: Study, *, husm: bool = True, height: int = 360) -> Figure:
+    """Draw each method's published accuracy, the study's under the paper's protocol, and the study's by person.
+
+    Lines mark chance and the confound baseline. `husm` says that the study's cohort is the HUSM one.
+    """
+    results = in_order(study)
+    lines = [result.headline for result in results]
+    bars: dict[tuple[str, str], dict[int, float]] = {}
+    ticks = []
+    for place, result in enumerate(results):
+        note = "no paper"
+        if paper := publication_of(result.method):
+            bars.setdefault(("published", "Published"), {})[place] = paper.accuracy
+            note = "paper used these data" if husm and paper.on_husm else "paper used another cohort"
+        if result.paper and result.headline.paper_accuracy is not None:
+            bars.setdefault(("paper", protocol_label(result.paper)), {})[place] = result.headline.paper_accuracy
+        ticks.append(f"<b>{plain(result.title)}</b><br><span style='font-size:11px'>{note}</span>")
+    accuracies = [headline.balanced_accuracy for headline in lines]
+    ours = _claim_bars("person", _BY_PERSON, dict(enumerate(accuracies)))
+    ours["error_y"] = whiskers(accuracies, [headline.interval for headline in lines])
+    room = max(3 - len(results), 0) / 2 + 0.5
+    span = [-room, len(results) - 1 + room]
+    return figure(
+        [*(_claim_bars(kind, name, values) for (kind, name), values in bars.items()), ours],
+        height=height,
+        shapes=guides(study.audit.baseline, upright=False, number=".0%"),
+        showlegend=True,
+        bargap=0.22,
+        bargroupgap=0.08,
+        xaxis=axis(tickvals=list(range(len(results))), ticktext=ticks, range=span, showgrid=False),
+        yaxis=axis("Accuracy (%)", tickformat=".0%", range=[0, 1.03], dtick=0.25),
+    )
+
+
+def _claim_bars(kind: str, name: str, values: dict[int, float]) -> Spec:
+    return {
+        "type": "bar",
+        "x": list(values),
+        "y": list(values.values()),
+        "name": name,
+        "offsetgroup": kind,
+        "marker": bar_fill(kind, leaks="leaks" in name),
+        "texttemplate": "<b>%{y:.0%}</b>",
+        "textposition": "inside",
+        "insidetextanchor": "start",
+        "textangle": 0,
+        "textfont": {"color": INK, "size": 14},
+        "hovertemplate": f"{name}: %{{y:.1%}}<extra></extra>",
+    }
+
+
+def roc_curve(name: str, points: Sequence[tuple[float, float]], colour: str, *, dashed: bool) -> Spec:
+    """Return one curve of (false-positive rate, sensitivity)."""
+    x, y = np.reshape(points, (-1, 2)).T.tolist()
+    hover = "False-positive rate %{x:.2f}<br>Sensitivity %{y:.2f}<extra></extra>"
+    return line(x, y, colour, width=2.4, dash="6px,3px" if dashed else "solid", name=name, hovertemplate=hover)
+
+
+def roc_axes(curves: Sequence[Spec], *, height: int) -> Figure:
+    """Return ROC curves over the diagonal of chance."""
+    corner = {"orientation": "v", "x": 1, "xanchor": "right", "y": 0.02, "yanchor": "bottom"}
+    return figure(
+        [line([0, 1], [0, 1], MUTED, width=1, dash="dot", hoverinfo="skip"), *curves],
+        height=height,
+        showlegend=True,
+        legend=corner,
+        xaxis=axis("False-positive rate (share of controls)", range=[-0.02, 1.02], dtick=0.25),
+        yaxis=axis("Sensitivity (share of patients)", range=[-0.02, 1.02], dtick=0.25),
+    )
+
+
+def roc_figure(person: Evaluation, paper: Evaluation | None = None) -> Figure:
+    """Draw the ROC curve by person, and that of the paper's protocol beside it."""
+    curves = [
+        roc_curve(
+            f"{protocol_label(e)}, AUC {e.metrics.auc:.2f}", e.roc, PROTOCOL_COLOURS[e.protocol], dashed=e is paper
+        )
+        for e in filter(None, (person, paper))
+    ]
+    return roc_axes(curves, height=320)
+
+
+def confusion_figure(person: Evaluation, paper: Evaluation | None = None) -> Figure:
+    """Draw who was called what, under each protocol. The shade is the share of the true group."""
+    evaluations = [evaluation for evaluation in (person, paper) if evaluation]
+    traces, titles, axes = [], [], {}
+    for place, evaluation in enumerate(evaluations):
+        number, width = str(place + 1) if place else "", 1 / len(evaluations)
+        domain = [place * width + 0.02, (place + 1) * width - 0.02]
+        axes[f"xaxis{number}"] = axis("Called", domain=domain, showgrid=False, anchor="y", tickangle=0)
+        traces.append(_confusion_cells(evaluation) | {"xaxis": f"x{number}"})
+        title = f"{protocol_label(evaluation)}: {'people' if evaluation.unit == 'person' else 'epochs'}"
+        where = {"x": sum(domain) / 2, "xanchor": "center", "y": 1, "yanchor": "bottom"}
+        titles.append({"text": title, "xref": "paper", "yref": "paper", **where})
+    truth = axis("True group", autorange="reversed", showgrid=False, tickangle=-90)
+    return figure(traces, height=320, annotations=titles, yaxis=truth, **axes)
+
+
+def _confusion_cells(evaluation: Evaluation) -> Spec:
+    counts, colour = np.reshape(evaluation.confusion, (2, 2)), PROTOCOL_COLOURS[evaluation.protocol]
+    return {
+        "type": "heatmap",
+        "z": (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-12)).tolist(),
+        "x": ["Control", "Depressed"],
+        "y": ["Control", "Depressed"],
+        "text": [[f"{round(count, 1):g}" for count in row] for row in counts],
+        "texttemplate": "<b>%{text}</b><br>%{z:.0%}",
+        "textfont": {"color": INK, "size": 15},
+        "colorscale": [[0, faint(colour, 0.06)], [1, faint(colour, 0.75)]],
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": 3,
+        "ygap": 3,
+        "showscale": False,
+        "hovertemplate": "%{y}, called %{x}: %{text}<extra></extra>",
+    }
+
+
+def confounds_figure(audit: Audit, models: Sequence[tuple[str, Evaluation]] = ()) -> Figure:
+    """Draw the balanced accuracy of each fact that is not brain activity, below that of any `models`."""
+    confounds = sorted(audit.confounds, key=lambda confound: -confound.balanced_accuracy)
+    facts = [(c.follows_diagnosis, (c.fact, c.balanced_accuracy, c.interval)) for c in confounds]
+    series = {
+        ("EEG model", ACCENT): [(n, e.metrics.balanced_accuracy, e.intervals["balanced_accuracy"]) for n, e in models],
+        ("Follows the diagnosis", WARNING): [row for follows, row in facts if follows],
+        ("No clear link", MUTED): [row for follows, row in facts if not follows],
+    }
+    traces = []
+    for (name, colour), rows in series.items():
+        if rows:
+            labels, values, intervals = map(list, zip(*rows, strict=True))
+            dots = {"mode": "markers", "marker": {"size": 10, "color": colour}, "name": name}
+            bars = {"error_x": whiskers(values, intervals, colour), "hovertemplate": "%{y}: %{x:.2f}<extra></extra>"}
+            traces.append(line(values, [plain(label[:1].upper() + label[1:]) for label in labels], **dots, **bars))
+    return figure(
+        traces,
+        height=90 + 24 * (len(confounds) + len(models)),
+        shapes=guides(None, upright=True),
+        showlegend=True,
+        legend={"xref": "container", "x": 1, "xanchor": "right"},
+        xaxis=axis("Balanced accuracy by person (0 to 1)", range=[0, 1.03], dtick=0.25),
+        yaxis=axis(autorange="reversed", type="category", dtick=1),
+    )

@@ -1,0 +1,146 @@
+"""Results as tables for people to read. Shares run from 0 to 1, and an interval has two columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from eegdep.methods.recipe import Publication
+from eegdep.methods.registry import all_methods
+from eegdep.screening.tasks import Batch
+from eegdep.study.audit import Audit
+from eegdep.study.extraction import Skipped
+from eegdep.study.features import group_tests
+from eegdep.study.plan import Row
+from eegdep.study.results import ChannelMap, Evaluation, Exhibit, Member, MethodResult, PersonFeatures, Study
+
+METRICS = {
+    "balanced_accuracy": "Balanced accuracy",
+    "auc": "AUC",
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "accuracy": "Accuracy",
+    "ppv": "Positive predictive value",
+    "npv": "Negative predictive value",
+    "mcc": "Matthews correlation",
+}
+
+
+def publication_of(method: str) -> Publication | None:
+    """Return a method's paper. A study from another eegdep may hold methods that this one lacks."""
+    return next((known.publication for known in all_methods() if known.id == method), None)
+
+
+def in_order(study: Study) -> list[MethodResult]:
+    """Return the results by published accuracy, the highest first, and then those without a paper."""
+    papers = {method.id: method.publication.accuracy for method in all_methods() if method.publication}
+    return sorted(study.results, key=lambda result: -papers.get(result.method, 0))
+
+
+def claims_table(study: Study, *, husm: bool = False) -> pd.DataFrame:
+    """Return each method's published figure beside the study's two, and the confound baseline last.
+
+    `husm` says that the study's cohort is the HUSM one, which one of the papers used too.
+    """
+    rows: list[tuple[object, ...]] = []
+    for result in in_order(study):
+        paper, line = publication_of(result.method), result.headline
+        cohort = paper and ("Same data" if husm and paper.on_husm else "Another cohort")
+        leaks = result.paper and ("Yes" if result.paper.leak else "No")
+        ours = (line.paper_accuracy, leaks, line.balanced_accuracy, *line.interval, line.auc)
+        rows.append((result.title, paper and paper.accuracy, cohort, *ours))
+    baseline = study.audit.baseline
+    figures = (baseline.balanced_accuracy, *baseline.interval, baseline.auc)
+    rows.append((f"No EEG: {baseline.fact}", None, None, None, None, *figures))
+    columns = [
+        "Method",
+        "Published",
+        "Published on",
+        "Paper's protocol",
+        "It leaks",
+        "By person",
+        "95% low",
+        "95% high",
+    ]
+    return pd.DataFrame(rows, columns=[*columns, "AUC"]).astype({"Published": float, "Paper's protocol": float})
+
+
+def metrics_table(person: Evaluation, paper: Evaluation | None = None) -> pd.DataFrame:
+    """Return every metric by person with its interval, beside the paper's protocol."""
+    rows = [
+        (title, getattr(person.metrics, name), *person.intervals.get(name, (None, None)))
+        for name, title in METRICS.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["Measure", "By person", "95% low", "95% high"])
+    if paper:
+        frame[protocol_label(paper)] = [getattr(paper.metrics, name) for name in METRICS]
+    return frame
+
+
+def protocol_label(evaluation: Evaluation) -> str:
+    """Name a protocol, and say if it leaks."""
+    if evaluation.protocol == "person":
+        return "By person"
+    return "Paper's protocol (leaks)" if evaluation.leak else "Paper's protocol"
+
+
+def scores_table(evaluation: Evaluation) -> pd.DataFrame:
+    """Return each person's score from models that had not seen them."""
+    return pd.DataFrame(map(asdict, evaluation.scores), columns=["person", "group", "score"]).rename(columns=str.title)
+
+
+def confounds_table(audit: Audit) -> pd.DataFrame:
+    """Return what each fact that is not brain activity reaches alone."""
+    rows = [(c.fact, c.balanced_accuracy, *c.interval, c.auc) for c in audit.confounds]
+    return pd.DataFrame(rows, columns=["Fact", "Balanced accuracy", "95% low", "95% high", "AUC"])
+
+
+def channels_table(person: ChannelMap, paper: ChannelMap | None = None, label: str = "") -> pd.DataFrame:
+    """Return a topomap's values, the best channel first, beside those of the paper's protocol under `label`."""
+    rows = [(score.channel, score.balanced_accuracy, *score.interval, score.auc) for score in person.channels]
+    frame = pd.DataFrame(rows, columns=["Channel", "Balanced accuracy by person", "95% low", "95% high", "AUC"])
+    if paper:
+        frame[label] = frame["Channel"].map({score.channel: score.balanced_accuracy for score in paper.channels})
+    return frame.sort_values("Balanced accuracy by person", ascending=False, ignore_index=True)
+
+
+def tests_table(features: PersonFeatures) -> pd.DataFrame:
+    """Return the Mann-Whitney test of every channel and feature, the clearest difference first."""
+    rows = [(*key, test.effect, test.u, test.p, holm) for key, (test, holm) in group_tests(features).items()]
+    frame = pd.DataFrame(rows, columns=["Channel", "Feature", "Effect size", "U", "p", "p, Holm"])
+    return frame.sort_values("p", kind="stable", ignore_index=True)
+
+
+def exhibit_table(exhibit: Exhibit) -> pd.DataFrame:
+    """Return the rows of a paper's table or figure."""
+    return pd.DataFrame(list(exhibit.rows), columns=list(exhibit.columns))
+
+
+def cohort_table(rows: Sequence[Row | Member]) -> pd.DataFrame:
+    """Return a list that `load_cohort` reads."""
+    # A name that looks like a formula would get an apostrophe in the CSV, and no longer name its file.
+    cells = [(re.sub(r"^(?=[-+=@])", "./", row.file), row.person, row.group, row.eyes or "") for row in rows]
+    return pd.DataFrame(cells, columns=["file", "person", "group", "eyes"])
+
+
+def skipped_table(skipped: Sequence[Skipped]) -> pd.DataFrame:
+    """Return files that were left out, with the reasons."""
+    return pd.DataFrame([(one.file, one.reason) for one in skipped], columns=["File", "Reason"])
+
+
+def batch_table(batch: Batch) -> pd.DataFrame:
+    """Return one row a file, the unreadable ones included. A score that says nothing is not in it."""
+    rows: list[tuple[object, ...]] = [
+        (row.file, row.outcome, row.score, *(row.interval or (None, None)), round(row.clean_s), row.reason)
+        for row in batch.rows
+    ]
+    rows += [(failure.file, "failed", None, None, None, None, failure.reason) for failure in batch.failures]
+    frame = pd.DataFrame(rows, columns=["File", "Outcome", "Score", "90% low", "90% high", "Clean (s)", "Reason"])
+    return frame.astype({"Score": float, "90% low": float, "90% high": float, "Clean (s)": "Int64"})
+
+
+def raw_scores_table(batch: Batch) -> pd.DataFrame:
+    """Return the model's raw output for the files that got no verdict."""
+    rows = [(row.file, row.outcome, row.raw_score) for row in batch.rows if row.raw_score is not None]
+    return pd.DataFrame(rows, columns=["File", "Outcome", "Raw score (says nothing about the person)"])

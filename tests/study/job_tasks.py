@@ -1,0 +1,36 @@
+"""Tasks for the tests of jobs, which a new interpreter must be able to import."""
+
+import os
+import threading
+from pathlib import Path
+
+from eegdep.errors import CohortError
+
+
+def total(request: list[int], progress):
+    return sum(request)
+
+
+def fail(request: str, progress):
+    raise CohortError(request) if request else ZeroDivisionError("a secret from a header")
+
+
+def crash(request: None, progress):
+    os._exit(3)
+
+
+def hang(request: None, progress):
+    progress(str(os.getpid()), 0, 7)
+    threading.Event().wait()
+
+
+def hang_in_workers(request: str, progress):
+    from joblib import Parallel, delayed
+
+    progress("Waiting", 0, 2)
+    Parallel(n_jobs=2)(delayed(_sign_and_hang)(request) for _ in range(2))
+
+
+def _sign_and_hang(folder):
+    Path(folder, f"{os.getpid()}.worker").touch()
+    threading.Event().wait()
