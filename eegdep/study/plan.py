@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+import msgspec
+
+from eegdep._files import write_atomically
 from eegdep.errors import CohortError
 from eegdep.study.cohort import Cohort
 from eegdep.study.dataset import FEWEST_PEOPLE
@@ -61,6 +64,19 @@ class Plan:
                 f"controls and {sizes['depressed']} depressed. Add recordings, or correct the groups."
             )
         return cohort
+
+
+def save_plan(plan: Plan, path: Path) -> None:
+    """Write a plan."""
+    write_atomically(path, msgspec.json.encode(plan))
+
+
+def load_plan(path: Path) -> Plan | None:
+    """Return the plan in a file, if there is one."""
+    try:
+        return msgspec.json.decode(path.read_bytes(), type=Plan)
+    except (FileNotFoundError, msgspec.DecodeError):
+        return None
 
 
 def plan_from(source: Path, *, origin: str) -> Plan:

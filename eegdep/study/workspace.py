@@ -30,6 +30,11 @@ class Workspace:
         """The folder of the features and finished folds."""
         return self.folder / "cache"
 
+    @property
+    def plan(self) -> Path:
+        """The file of a study's plan."""
+        return self.folder / "plan.json"
+
     def job(self, name: str) -> Job:
         """Return the place of a job."""
         return Job(self.folder / "jobs" / name)

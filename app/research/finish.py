@@ -1,0 +1,67 @@
+"""The last step of a study: its results, training a model from it, and saving it."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from app import jobs, navigation, widgets
+from app.research import parts, results
+from app.views.studies import OPEN
+from eegdep.screening import tasks
+from eegdep.study.plan import Plan
+from eegdep.study.results import Study
+from eegdep.study.workspace import Workspace
+
+
+def show(space: Workspace, study: Study, plan: Plan) -> None:
+    """Show a run that has ended, and what can be done with it. `plan` is the one that was run."""
+    training = space.job("training")
+    state = training.status().state
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{widgets.text(study.title)}** :orange-badge[Not saved yet]", width="stretch")
+        if study.results and state != "running":
+            _offer_training(space, study, plan)
+        results.download(study)
+        _offer_saving(space, study, plan, disabled=state == "running")
+    if state != "absent" and jobs.follow(training, "Training the model", cancel=training.cancel):
+        _trained(training.result(str))
+    results.show(study)
+
+
+def _offer_training(space: Workspace, study: Study, plan: Plan) -> None:
+    titles = {result.method: result.title for result in study.results}
+    with st.popover("Train a model", icon=":material/model_training:"):
+        method = st.selectbox("Method", titles, format_func=titles.__getitem__)
+        name = st.text_input("Name of the model", f"{study.title}, {titles[method]}"[:80], max_chars=80).strip()
+        credit = st.text_input("Whose recordings are these?", help="For the model's card. It may be left empty.")
+        st.caption("It is fitted on everybody. Its card carries the results by person, with the people's ids.")
+        if st.button("Train and save", type="primary", disabled=not name):
+            request = tasks.TrainRequest(
+                plan=plan,
+                cache=str(space.cache),
+                method=method,
+                name=name,
+                credit=credit.strip() or f"{plan.origin}.",
+                shelf=str(parts.shelf().folder),
+            )
+            space.job("training").start(tasks.train, request)
+            st.rerun()
+
+
+def _trained(model_id: str) -> None:
+    for model in parts.shelf().models():
+        if model.card.id == model_id:
+            with st.container(border=True, horizontal=True, vertical_alignment="center"):
+                st.markdown(f"The model **{widgets.text(model.card.title)}** is trained and saved.", width="stretch")
+                parts.screen_button(model, primary=False)
+                parts.model_download(model)
+
+
+def _offer_saving(space: Workspace, study: Study, plan: Plan, *, disabled: bool) -> None:
+    removed = "The uploaded recordings and their" if Path(plan.folder) == space.recordings else "The cached"
+    with st.popover("Save study", icon=":material/save:", type="primary", disabled=disabled):
+        st.write(f"The results are kept. {removed} features are removed, so train any model first.")
+        if st.button("Save and close", type="primary"):
+            name = parts.library().save(study)
+            space.discard()
+            st.switch_page(navigation.page("studies"), query_params={OPEN: name})

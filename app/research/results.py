@@ -1,0 +1,118 @@
+"""A study's results. The papers' page, a run that has just ended and a saved study all look like this."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from app import widgets
+from app.research import evidence, parts
+from eegdep.figures import tables
+from eegdep.figures.csv import to_csv
+from eegdep.figures.exhibits import exhibit_figure
+from eegdep.figures.results import claims_figure
+from eegdep.study import commands
+from eegdep.study.results import MethodResult, Study
+from eegdep.study.storage import SUFFIX, encode_study
+
+_SHARES = ["Published", "Paper's protocol", "By person", "95% low", "95% high"]
+_VIEWS = ("Accuracy", "Channels", "Group differences", "Paper's figures")
+
+
+def show(study: Study, *, husm: bool = False) -> None:
+    """Show a study. `husm` says that its cohort is the one which a paper used too."""
+    for method, reason in study.failures.items():
+        widgets.error(f"The method {method} could not run. {reason}")
+    results = tables.in_order(study)
+    titles = ["Overview", *(widgets.text(result.title) for result in results), "Cohort audit"]
+    overview, *methods, audit = st.tabs(titles, key=f"results-{study.created}", on_change="rerun")
+    if overview.open and results:
+        with overview:
+            _overview(study, husm)
+            _repeat(study, study.results)
+    for tab, result in zip(methods, results, strict=True):
+        if tab.open:
+            with tab:
+                _method(study, result, husm)
+                _repeat(study, [result])
+    if audit.open:
+        with audit:
+            evidence.audit(study.audit, "cohort", [(result.title, result.person) for result in results])
+            with st.expander("Recordings that took part"):
+                widgets.table(tables.cohort_table(study.members), "cohort")
+
+
+def download(study: Study) -> None:
+    """Offer a study as a file."""
+    parts.download_button("Download study", partial(encode_study, study), commands.file_name(study.title, SUFFIX))
+
+
+def _overview(study: Study, husm: bool) -> None:
+    widgets.chart(claims_figure(study, husm=husm, height=320), "published-and-by-person")
+    st.caption(
+        "**By person** is the figure for a new patient: the balanced accuracy on people whom the model never saw. "
+        "A protocol **leaks** if the model sees something of its test people. "
+        "**No EEG** is what a fact about the recordings reaches with no brain activity at all."
+    )
+    frame = tables.claims_table(study, husm=husm)
+    frame[_SHARES] *= 100
+    parts.numbers(frame, "results", percent=_SHARES)
+
+
+def _method(study: Study, result: MethodResult, husm: bool) -> None:
+    name, baseline = result.method, study.audit.baseline
+    settings = ", ".join(f"{option} {value}" for option, value in result.person.options.items())
+    about = [f"Settings: {settings}."]
+    if result.headline.setting != settings:
+        about.append(f"These figures use all channels together; the overview's are for {result.headline.setting}.")
+    if paper := tables.publication_of(name):
+        cohort = "these data" if husm and paper.on_husm else "another cohort"
+        about.insert(0, f"Published: {paper.accuracy:.1%} on {cohort}, with {paper.setting} ({paper.citation}).")
+    st.caption(widgets.text(" ".join(about)))
+    parts.headline(result.person, baseline, result.paper)
+    views = _VIEWS if result.paper else _VIEWS[:-1]
+    view = st.segmented_control(
+        "View", views, default=views[0], required=True, key=f"{name}-view", label_visibility="collapsed"
+    )
+    if view == "Accuracy":
+        evidence.accuracy(result.person, result.paper, name)
+    elif view == "Channels":
+        label = tables.protocol_label(result.paper) if result.paper else ""
+        evidence.channels(
+            result.maps, baseline, name, paper_label=label, features=result.map_features or result.features
+        )
+    elif view == "Group differences":
+        evidence.differences(result.features, name)
+    else:
+        _exhibits(study, result)
+
+
+def _exhibits(study: Study, result: MethodResult) -> None:
+    if not result.exhibits:
+        st.info("The paper's own tables and figures come from a full run. This study was a headline run.")
+        return
+    exhibits = sorted(result.exhibits, key=lambda exhibit: exhibit.kind == "table")
+    titles = [f"{'Table' if exhibit.kind == 'table' else 'Figure'}: {exhibit.title}" for exhibit in exhibits]
+    label = f"{len(titles)} figures and tables, redrawn from these results"
+    title = st.selectbox(label, titles, key=f"{result.method}-exhibit", width=640)
+    exhibit, leak = exhibits[titles.index(title)], result.paper.leak if result.paper else None
+    name, frame = f"{result.method} {exhibit.title}", tables.exhibit_table(exhibit)
+    leaking = leak and any("paper's protocol" in str(cell).lower() for cell in (*exhibit.columns, *frame.values.flat))
+    warning = f" :orange[The paper's protocol leaks.] {widgets.text(leak)}" if leaking else ""
+    st.caption(widgets.text(exhibit.caption) + warning)
+    if figure := exhibit_figure(exhibit, leaks=bool(leak), baseline=study.audit.baseline):
+        with st.container(width=680 if exhibit.kind == "roc" else "stretch"):
+            widgets.chart(figure, name)
+        with st.expander("The figure's values"):
+            parts.numbers(frame, name)
+    else:
+        parts.numbers(frame, name)
+
+
+def _repeat(study: Study, results: Sequence[MethodResult]) -> None:
+    with st.expander("Repeat this", icon=":material/terminal:"):
+        advice = f"Put {commands.COHORT_LIST} in the recordings' folder and run either of these there."
+        made = widgets.text(f"Made with {study.software}.")
+        parts.repeat(f"{advice} {made}", commands.study_command(study, results), commands.study_python(study, results))
+        listing = tables.cohort_table(study.members)
+        parts.download_button(f"Download {commands.COHORT_LIST}", partial(to_csv, listing), commands.COHORT_LIST)

@@ -1,0 +1,65 @@
+"""The visitor's saved studies."""
+
+import streamlit as st
+
+from app import navigation, widgets
+from app.research import parts, results
+from eegdep.study.library import Saved
+from eegdep.study.results import Study
+from eegdep.study.storage import decode_study
+
+OPEN = "study"
+"""The query parameter that names the open study, so that a reload keeps it."""
+
+
+def render() -> None:
+    """Draw the page."""
+    name = st.query_params.get(OPEN, "")
+    if study := parts.library().find(name):
+        _opened(name, study)
+        return
+    widgets.header("Saved studies", "A saved study holds results and each person's typical features, but no recording.")
+    if name:
+        st.info("That study is not among your saved ones.")
+    listing = parts.library().listing()
+    for saved in listing:
+        _entry(saved)
+    if not listing:
+        with widgets.empty("No saved studies yet", "Run a study and save it, or import one that a colleague sent."):
+            navigation.link("study")
+            navigation.link("papers", "See a finished study")
+    if imported := parts.opened_file("Import a study (.study.json)", decode_study):
+        st.query_params[OPEN] = parts.library().save(imported)
+        st.rerun()
+
+
+def _about(study: Study) -> str:
+    methods = ", ".join(result.title for result in study.results) or "no results"
+    when = study.created[:16].replace("T", " ")
+    return widgets.text(f"{when} UTC · {study.audit.people} people · {methods}{' · full run' * study.full}")
+
+
+def _entry(saved: Saved) -> None:
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(gap=None):
+            st.markdown(f"**{widgets.text(saved.study.title if saved.study else saved.name)}**")
+            st.caption(_about(saved.study) if saved.study else widgets.text(saved.problem))
+        if saved.study:
+            st.button("Open", key=f"open-{saved.name}", on_click=st.query_params.update, args=({OPEN: saved.name},))
+        _delete(saved.name)
+
+
+def _opened(name: str, study: Study) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.header(widgets.text(study.title), f"Saved study · {_about(study)}")
+        st.button("All studies", icon=":material/arrow_back:", on_click=st.query_params.clear)
+        results.download(study)
+        _delete(name)
+    results.show(study)
+
+
+def _delete(name: str) -> None:
+    if parts.confirmed("Delete", "The study is removed for good. Models trained in it stay.", key=f"delete-{name}"):
+        parts.library().delete(name)
+        st.query_params.clear()
+        st.rerun()

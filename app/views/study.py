@@ -1,0 +1,135 @@
+"""Running a study in four steps. All of it is kept in the visitor's workspace, so a reload loses nothing."""
+
+from functools import partial
+
+import streamlit as st
+
+from app import jobs, widgets
+from app.research import cohort, evidence, finish, methods, parts
+from eegdep.errors import CohortError
+from eegdep.screening import tasks
+from eegdep.study.audit import Audit
+from eegdep.study.plan import Plan, load_plan, save_plan
+from eegdep.study.results import Study
+from eegdep.study.workspace import Workspace
+
+_STEPS = _COHORT, _AUDIT, _METHODS, _RESULTS = "1 · Cohort", "2 · Audit", "3 · Methods", "4 · Results"
+_STEP = "step"
+
+
+def render() -> None:
+    """Draw the page."""
+    space = jobs.workspace("study")
+    plan = load_plan(space.plan)
+    if plan is None:
+        widgets.header("Run a study", "Load your own cohort, check it for flaws, and test each method on new people.")
+        if plan := cohort.ask(space):
+            save_plan(plan, space.plan)
+            _go(_COHORT)
+            st.rerun()
+        return
+    step = _stepper(space)
+    {_COHORT: _cohort, _AUDIT: _audit, _METHODS: _methods, _RESULTS: _results}[step](space, plan)
+
+
+def _go(step: str) -> None:
+    st.session_state["next-step"] = step
+
+
+def _stepper(space: Workspace) -> str:
+    """After a reload, the step is the furthest that has a job."""
+    if step := st.session_state.pop("next-step", None):
+        st.session_state[_STEP] = step
+    elif _STEP not in st.session_state:
+        begun = [step for step, job in ((_RESULTS, "run"), (_AUDIT, "audit")) if space.job(job).folder.exists()]
+        st.session_state[_STEP] = [*begun, _COHORT][0]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.header("Run a study")
+        step = st.segmented_control("Step", _STEPS, required=True, key=_STEP, label_visibility="collapsed")
+        warning = "The list, any results and any uploaded recordings are removed. Saved studies and models stay."
+        if parts.confirmed("Discard", warning, key="discard-study"):
+            space.discard()
+            st.rerun()
+    return step or _COHORT
+
+
+def _is_sound(plan: Plan) -> bool:
+    try:
+        plan.cohort()
+    except CohortError as problem:
+        st.warning(widgets.text(problem), icon=":material/edit:")
+        return False
+    return True
+
+
+def _onward(label: str, step: str, *, disabled: bool = False) -> None:
+    icon = ":material/arrow_forward:"
+    st.button(label, type="primary", on_click=_go, args=(step,), disabled=disabled, icon=icon, icon_position="right")
+
+
+def _cohort(space: Workspace, plan: Plan) -> None:
+    edited = cohort.edit(plan, partial(save_plan, path=space.plan))
+    _onward("Audit the cohort", _AUDIT, disabled=not _is_sound(edited))
+
+
+def _audit(space: Workspace, plan: Plan) -> None:
+    if not _is_sound(plan):
+        _onward("Correct the list", _COHORT)
+        return
+    job = space.job("audit")
+
+    def start() -> None:
+        job.start(tasks.audit, tasks.StudyRequest(plan=plan, cache=str(space.cache)))
+
+    def cancel() -> None:
+        job.cancel()
+        _go(_COHORT)
+
+    if job.status().state == "absent" or job.request(tasks.StudyRequest).plan.used != plan.used:
+        start()
+    if jobs.follow(job, "Auditing the cohort", cancel=cancel, retry=start):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "The audit looks for copies, noise, and anything but brain activity that gives the diagnosis away."
+            )
+            _onward("Choose methods", _METHODS)
+        evidence.audit(job.result(Audit), "cohort")
+
+
+def _methods(space: Workspace, plan: Plan) -> None:
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    sound = _is_sound(plan)
+    chosen = methods.choose(plan)
+    if chosen != plan:
+        save_plan(chosen, space.plan)
+    earlier = space.job("run").status().state in ("running", "done")
+    advice = "Each method is tested with people kept apart, and also as its paper tested it."
+    bar.caption(":orange[Running again replaces the unsaved run.]" if earlier else advice)
+    if bar.button(
+        "Run the study", type="primary", icon=":material/play_arrow:", disabled=not (sound and chosen.methods)
+    ):
+        _start(space, chosen)
+        st.rerun()
+
+
+def _start(space: Workspace, plan: Plan) -> None:
+    space.job("run").start(tasks.study, tasks.StudyRequest(plan=plan, cache=str(space.cache)))
+    _go(_RESULTS)
+
+
+def _results(space: Workspace, plan: Plan) -> None:
+    job = space.job("run")
+    if job.status().state == "absent":
+        with widgets.empty("No results yet", "Choose the methods and run the study. Its results will be here."):
+            _onward("Choose methods", _METHODS)
+        return
+    run = job.request(tasks.StudyRequest).plan
+
+    def cancel() -> None:
+        job.cancel()
+        _go(_METHODS)
+
+    if run.used != plan.used:
+        st.warning("The list has changed since this run began. Run the study again to use the changes.")
+    if jobs.follow(job, f"Running {widgets.text(run.title)}", cancel=cancel, retry=partial(_start, space, run)):
+        finish.show(space, job.result(Study), run)
