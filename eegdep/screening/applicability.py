@@ -14,10 +14,18 @@ from eegdep.io.derive import can_derive, derive
 from eegdep.preprocess.pipeline import prepare
 from eegdep.preprocess.settings import Preprocessing
 
-_BANDS = {"slowest": (1, 2), "slow": (2, 4), "alpha": (8, 13), "beta": (13, 30), "fast": (30, 40)}
-_ALPHA, _BETA = 2, 3
+SIGNATURE_BANDS = {
+    "slowest": (1, 2),
+    "slow": (2, 4),
+    "alpha": (8, 13),
+    "beta": (13, 30),
+    "fast": (30, 40),
+    "beyond": (57, 59),
+}
+_ALPHA, _BETA, _BEYOND = 2, 3, 5
 _FOLDS = 12
 _CHANNEL_SETS_KEPT = 16
+_NEXT_TO_NOTHING = 1e-3
 FEWEST_FOR_A_PATTERN = 8
 
 _Distance = Callable[[Array], Array]
@@ -31,6 +39,8 @@ _REASONS = {
     "spectrum": "The balance of slow and fast activity is unlike the recordings that the model knows, as with other "
     "filter settings.",
     "size": "The signal is larger or smaller than the recordings that the model knows, as with another gain or unit.",
+    "bandwidth": "The recording has far more activity near 58 Hz than those that the model knows, as with an "
+    "amplifier that filters less.",
     "origin": "The recording is less like the site that the model was calibrated to than like its first training "
     "site. Try the model without calibration.",
 }
@@ -51,9 +61,9 @@ class Departure:
 
 def signature(repaired: Recording, channels: Sequence[str]) -> Array:
     """Return the covariances (bands, channels, channels) of the clean epochs, in the recording's own reference."""
-    settings = Preprocessing(channels=tuple(channels), sfreq=128.0, reject_uv=None, reject_z=3.0)
+    settings = Preprocessing(channels=tuple(channels), sfreq=128.0, band_hz=(0.5, 64.0), reject_uv=None, reject_z=3.0)
     epochs = prepare(repaired, settings)
-    return band_cross_spectra(epochs.data, epochs.sfreq, _BANDS).real.mean(axis=0)
+    return band_cross_spectra(epochs.data, epochs.sfreq, SIGNATURE_BANDS).real.mean(axis=0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,9 +112,11 @@ class Range:
     def _fit(self, channels: tuple[str, ...]) -> dict[str, "_Check"]:
         training = _describe(self._on(channels, self.signatures))
         site = None if self.site is None else _describe(self._on(channels, self.site))
-        checks = {}
-        for aspect, points in training.items():
-            coverage = _COVERAGE[aspect]
+        # One-sided, so that a lower rate, which can only remove such activity, is held against no recording.
+        widest = float((site or training)["bandwidth"].max())
+        checks = {"bandwidth": _Check("bandwidth", np.asarray, max(10 * widest, _NEXT_TO_NOTHING))}
+        for aspect, coverage in _COVERAGE.items():
+            points = training[aspect]
             limit = _limit(_held_out(points, self.people, lambda kept: _Cloud(kept).distance), coverage)
             if site is None:
                 checks[aspect] = _Check(aspect, _Cloud(points).distance, limit)
@@ -150,11 +162,12 @@ def _way_back(origin: Array, site: Array) -> _Distance:
 def _describe(signatures: Array) -> dict[str, Array]:
     count = signatures.shape[-1]
     power = np.median(np.log(np.einsum("rbcc->rbc", signatures) + 1e-12), axis=-1)
-    bands = signatures[:, [_ALPHA, _BETA]] if count >= FEWEST_FOR_A_PATTERN else signatures
+    bands = signatures[:, [_ALPHA, _BETA]] if count >= FEWEST_FOR_A_PATTERN else signatures[:, :_BEYOND]
     rows, columns = np.triu_indices(count)
     return {
         "pattern": log_covariance(bands, shrinkage=1e-3)[..., rows, columns].reshape(len(signatures), -1),
-        "spectrum": np.delete(power - power[:, [_BETA]], _BETA, axis=1),
+        "spectrum": np.delete(power - power[:, [_BETA]], [_BETA, _BEYOND], axis=1),
+        "bandwidth": np.exp(power[:, _BEYOND] - power[:, _BETA]),
         "size": power[:, [_BETA]],
     }
 

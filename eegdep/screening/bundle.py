@@ -15,7 +15,7 @@ from eegdep._paths import shipped
 from eegdep._types import Array
 from eegdep.errors import ModelError, OptionError
 from eegdep.learn.portable import Predictor
-from eegdep.screening.applicability import Range
+from eegdep.screening.applicability import SIGNATURE_BANDS, Range
 from eegdep.screening.card import ModelCard
 from eegdep.screening.model import EYE_STATES, FeatureSpace, Model, Site
 from eegdep.screening.profile import Profile
@@ -58,7 +58,7 @@ class _Manifest(_Header):
     range_channels: tuple[str, ...]
     subjects: tuple[Subject, ...]
     families: dict[str, _Names]
-    site_scale: Scale | None
+    site_offset: float | None
 
 
 def encode_model(model: Model) -> bytes:
@@ -77,7 +77,7 @@ def encode_model(model: Model) -> bytes:
         range_channels=limits.channels,
         subjects=model.reference.subjects if model.reference else (),
         families={name: _Names(family.channels, family.features) for name, family in families.items()},
-        site_scale=model.site.scale if model.site else None,
+        site_offset=model.site.offset if model.site else None,
     )
     arrays = {
         **{f"predictor/{name}": values for name, values in weights.items()},
@@ -132,7 +132,7 @@ def _assemble(manifest: _Manifest, arrays: dict[str, Array]) -> Model:
 
     table = len(manifest.table.channels), len(manifest.table.features)
     square = (len(manifest.range_channels),) * 2
-    signatures = array("range/signatures", -1, -1, *square)
+    signatures = array("range/signatures", -1, len(SIGNATURE_BANDS), *square)
     weights = {name.removeprefix("predictor/"): a for name, a in arrays.items() if name.startswith("predictor/")}
     families = {
         name: Profile(
@@ -142,7 +142,8 @@ def _assemble(manifest: _Manifest, arrays: dict[str, Array]) -> Model:
         )
         for name, names in manifest.families.items()
     }
-    site = manifest.site_scale and Site(step=array("site/step", *table), scale=manifest.site_scale)
+    offset = manifest.site_offset
+    site = None if offset is None else Site(step=array("site/step", *table), offset=offset)
     return Model(
         card=manifest.card,
         predictor=Predictor.from_parts(manifest.predictor, weights),

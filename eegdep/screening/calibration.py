@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.special import logit
 
 from eegdep._types import Array, Eyes
 from eegdep.errors import EegdepError, ModelError, SignalError
@@ -19,7 +18,7 @@ from eegdep.screening.card import SiteReport
 from eegdep.screening.model import EYE_STATES, Model, Site
 from eegdep.screening.profile import Profile
 from eegdep.screening.reference import Subject, adapt_reference, build_reference, profiles
-from eegdep.screening.scale import NEAR_THRESHOLD, verdict
+from eegdep.screening.scale import verdict
 
 FEWEST_RECORDINGS = 10
 _CONTROLS_CLEARED = 0.8
@@ -29,6 +28,7 @@ _CONTROLS_CLEARED = 0.8
 class _Control:
     table: FeatureTable
     gap: Array
+    variance: float
     eyes: Eyes | None
     signature: Array
     profiles: dict[str, Profile]
@@ -92,17 +92,19 @@ def _measure(model: Model, recording: Recording, eyes: Eyes | None, channels: tu
     if model.card.eyes and state not in (None, model.card.eyes):
         raise SignalError(f"Its eyes were {state}, and the model is for eyes {model.card.eyes}.")
     table, space = model.features(repaired), model.space
+    gap = space.controls[EYE_STATES.index(state)] - on_own_scale(table.typical(), space.positive)
     return _Control(
         table=table,
-        gap=space.controls[EYE_STATES.index(state)] - on_own_scale(table.typical(), space.positive),
+        gap=gap,
+        variance=model.odds_variance(_moved(model, table, np.nan_to_num(gap))),
         eyes=state,
         signature=signature(repaired, channels),
         profiles=profiles(recording),
     )
 
 
-def _odds(model: Model, control: _Control, step: Array) -> float:
-    return model.odds(replace(control.table, values=Shift(step, model.space.positive).apply(control.table.values)))
+def _moved(model: Model, table: FeatureTable, step: Array) -> FeatureTable:
+    return replace(table, values=Shift(step, model.space.positive).apply(table.values))
 
 
 def _fit_site(model: Model, controls: list[_Control]) -> Site:
@@ -113,14 +115,11 @@ def _fit_site(model: Model, controls: list[_Control]) -> Site:
     """
     gaps = np.array([control.gap for control in controls])
     others = ~np.eye(len(controls), dtype=bool)
-    odds = np.array([_odds(model, one, mean_of_known(gaps[rest])) for one, rest in zip(controls, others, strict=True)])
-    scale = model.scale
-    centred = scale.slope * (model.space.control_odds - odds.mean())
-    upper = float(np.quantile(odds, _CONTROLS_CLEARED))
-    needed = max(scale.margin(upper), float(logit(0.5 + NEAR_THRESHOLD)))
-    cleared = -needed - scale.evidence(upper)
-    offset = min(centred, cleared) if scale.slope else 0.0
-    return Site(step=mean_of_known(gaps), scale=replace(scale, intercept=scale.intercept + float(offset)))
+    tables = (_moved(model, one.table, mean_of_known(gaps[rest])) for one, rest in zip(controls, others, strict=True))
+    odds = np.array([model.odds(table) for table in tables])
+    highest = model.scale.highest_control_like(float(np.median([control.variance for control in controls])))
+    offset = min(model.space.control_odds - odds.mean(), highest - np.quantile(odds, _CONTROLS_CLEARED))
+    return Site(step=mean_of_known(gaps), offset=float(offset))
 
 
 def _left_out_verdict(model: Model, controls: list[_Control], index: int) -> str:
@@ -128,4 +127,4 @@ def _left_out_verdict(model: Model, controls: list[_Control], index: int) -> str
         return "inconclusive"
     without = replace(model, site=_fit_site(model, controls[:index] + controls[index + 1 :]))
     table = without.adapted(controls[index].table)
-    return verdict(*without.active_scale.score(without.odds(table), without.odds_variance(table)))
+    return verdict(*model.scale.score(without.odds(table), without.odds_variance(table)))

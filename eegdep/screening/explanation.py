@@ -48,7 +48,7 @@ def explain(screening: Screening) -> Explanation | None:
 
 
 def _evidence(model: Model, table: FeatureTable) -> float:
-    return model.active_scale.evidence(model.odds(table))
+    return model.scale.evidence(model.odds(table))
 
 
 def _without(model: Model, table: FeatureTable, where: Array) -> float:

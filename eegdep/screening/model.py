@@ -41,10 +41,10 @@ class FeatureSpace:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Site:
-    """A calibration: the step that takes a site's features into the training range, and its own scale."""
+    """A calibration: the step that takes a site's features into the training range, and one of log odds."""
 
     step: Array
-    scale: Scale
+    offset: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,11 +66,6 @@ class Model:
         """The method's recipe, with the preprocessing that the model was trained with."""
         return replace(get_method(self.card.method).recipe(self.card.options), preprocessing=self.card.preprocessing)
 
-    @property
-    def active_scale(self) -> Scale:
-        """The site's scale where there is one."""
-        return self.site.scale if self.site else self.scale
-
     def features(self, repaired: Recording) -> FeatureTable:
         """Return a repaired recording's features, as they are at its own site."""
         table = self.recipe.extract(prepare(repaired, self.recipe.preprocessing))
@@ -86,7 +81,8 @@ class Model:
 
     def odds(self, table: FeatureTable) -> float:
         """Return the learner's log odds for adapted features."""
-        return float(log_odds(self.predictor.score(self.recipe.learning.rows(table)).mean()))
+        scores = self.predictor.score(self.recipe.learning.rows(table))
+        return float(log_odds(scores.mean(), votes=len(scores) > 1)) + (self.site.offset if self.site else 0.0)
 
     def odds_variance(self, table: FeatureTable) -> float:
         """Return the variance of `odds` within the recording, by leaving out one sixth of it at a time."""

@@ -112,7 +112,7 @@ def screen(recording: Recording, model: Model | str | Path = "default", *, eyes:
     )
     try:
         table = model.adapted(model.features(repaired))
-        score, interval = model.active_scale.score(model.odds(table), model.odds_variance(table))
+        score, interval = model.scale.score(model.odds(table), model.odds_variance(table))
         result = replace(result, score=score, interval=interval, _table=table)
         return _judge(result, repaired, score, interval, stated=eyes is not None) if quality.usable else result
     except MissingChannelsError as error:

@@ -10,14 +10,14 @@ from eegdep._types import Array
 
 Verdict = Literal["depression-like", "control-like", "inconclusive"]
 
-Z_90 = 1.645
-NEAR_THRESHOLD = 0.1
-_SUREST_RAW = 0.999
+_Z_90 = 1.645
+_NEAR_THRESHOLD = 0.1
 
 
-def log_odds(raw: Array | float) -> Array:
-    """Return the log odds of raw scores, bounded so that a unanimous vote is not infinite evidence."""
-    return logit(np.clip(raw, 1 - _SUREST_RAW, _SUREST_RAW))
+def log_odds(raw: Array | float, *, votes: bool) -> Array:
+    """Return bounded log odds of raw scores. A mean of epochs' `votes` is bounded more, being often unanimous."""
+    least = 0.02 if votes else 1e-4
+    return logit(np.clip(raw, least, 1 - least))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,13 @@ class Scale:
         """Return half the 90% interval of the evidence, given the variance of `odds` itself."""
         of_slope, of_intercept, between = self.covariance
         total = of_slope * odds**2 + 2 * between * odds + of_intercept + self.slope**2 * variance
-        return Z_90 * float(np.sqrt(max(total, 0.0)))
+        return _Z_90 * float(np.sqrt(max(total, 0.0)))
+
+    def highest_control_like(self, variance: float) -> float:
+        """Return the highest log odds that are still control-like; infinity where none are."""
+        odds = np.linspace(-10, 10, 401)
+        cleared = [value for value in odds if verdict(*self.score(value, variance)) == "control-like"]
+        return float(max(cleared, default=np.inf))
 
     def score(self, odds: float, variance: float = 0.0) -> tuple[float, tuple[float, float]]:
         """Return the score and its 90% interval."""
@@ -49,7 +55,7 @@ class Scale:
 
 def verdict(score: float, interval: tuple[float, float]) -> Verdict:
     """Give no verdict near the threshold, or where the interval reaches across it."""
-    if abs(score - 0.5) < NEAR_THRESHOLD or interval[0] <= 0.5 <= interval[1]:
+    if abs(score - 0.5) < _NEAR_THRESHOLD or interval[0] <= 0.5 <= interval[1]:
         return "inconclusive"
     return "depression-like" if score > 0.5 else "control-like"
 

@@ -60,7 +60,7 @@ def train(
     (outcome,) = person_outcomes(bench, [recipe])
     data = outcome.experiment.data
     evaluation = replace(outcome.as_evaluation(method, settled, seed), audit=bench.audit)
-    odds = log_odds(data.by_recording(outcome.scores))
+    odds = log_odds(data.by_recording(outcome.scores), votes=len(data.X) > len(data.entries))
     scale = fit_scale(odds, data.owners, data.labels, seed=seed)
     controls, patients = _verdicts(odds, data, scale)
     (predictor,) = bench.runner.map("Fitting on everybody", partial(_fit, recipe, seed), [data])

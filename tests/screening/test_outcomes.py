@@ -1,0 +1,180 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from sklearn.covariance import LedoitWolf
+
+import eegdep
+from eegdep.io import read_upload
+from eegdep.preprocess.filtering import resample
+from eegdep.preprocess.montage import DOUBLE_BANANA, pick
+from eegdep.screening.applicability import Range, _Cloud
+from eegdep.screening.bundle import shipped_models
+from eegdep.screening.card import Verdicts
+from eegdep.screening.explanation import explain
+from eegdep.screening.scale import Scale, fit_scale, verdict
+from eegdep.screening.simulation import Amplifier, demo_file
+from tests.generated import changed, eeg
+
+CONTROL, PATIENT = eegdep.simulate("control"), eegdep.simulate("depressed")
+
+
+@pytest.mark.parametrize(
+    ("demo", "outcome"),
+    [("control", "control-like"), ("depressed", "depression-like"), ("other-amplifier", "not-applicable")],
+)
+def test_the_demos_go_through_the_reader_and_are_labelled_simulated(demo, outcome):
+    found = eegdep.screen(read_upload(dict([demo_file(demo)])))
+    assert (found.outcome, found.simulated) == (outcome, True)
+    assert "simulated" in found.warnings[0]
+
+
+def test_a_recording_between_the_groups_is_inconclusive():
+    def mixed(share):
+        other = eegdep.simulate("control", seed=1)
+        return eegdep.screen(replace(PATIENT, data=np.sqrt(share) * PATIENT.data + np.sqrt(1 - share) * other.data))
+
+    nearest = min(map(mixed, np.linspace(0.3, 0.9, 7)), key=lambda found: abs(found.score - 0.5))
+    assert nearest.outcome == "inconclusive"
+
+
+@pytest.mark.parametrize("model", shipped_models())
+def test_no_model_gives_a_verdict_on_another_amplifier_or_on_noise(model):
+    foreign = eegdep.screen(eeg(), model, eyes=eegdep.load_model(model).card.eyes)
+    assert foreign.outcome == "not-applicable"
+    assert 0 <= foreign.score <= 1
+    assert "calibrate" in " ".join(foreign.reasons)
+    noise = replace(CONTROL, data=np.random.default_rng(0).normal(0, 10, (19, 256 * 60)))
+    assert eegdep.screen(noise, model).outcome == "unusable"
+
+
+@pytest.mark.parametrize(
+    ("amplifier", "aspect"),
+    [(Amplifier(gain=8), "size"), (Amplifier(reference=("Cz",)), "pattern"), (Amplifier(band_hz=(1, 8)), "spectrum")],
+)
+def test_the_reason_names_what_differs(amplifier, aspect):
+    found = eegdep.screen(amplifier.record(CONTROL))
+    assert aspect in [departure.aspect for departure in found.departures if departure.reason in found.reasons]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda r: resample(r, 128),
+        lambda r: resample(r, 500),
+        lambda r: pick(r, r.channels[::-1]),
+        lambda r: replace(r, data=np.vstack([r.data, 900 * r.data[:2]]), channels=(*r.channels, "X1", "X2")),
+        lambda r: replace(r, device="another", format="BDF", simulated=False),
+    ],
+)
+def test_rate_order_extra_channels_and_header_change_nothing(change):
+    before, after = eegdep.screen(PATIENT), eegdep.screen(change(PATIENT))
+    assert (after.outcome, after.score) == (before.outcome, pytest.approx(before.score, abs=0.01))
+
+
+def test_the_default_score_is_blind_to_gain_and_reference():
+    moved = Amplifier(gain=2, reference=("O1", "O2")).record(PATIENT)
+    assert eegdep.screen(moved).score == pytest.approx(eegdep.screen(PATIENT).score, abs=0.01)
+
+
+def test_a_repaired_channel_is_reported_and_does_not_look_like_another_amplifier():
+    found = eegdep.screen(changed(CONTROL, ["P3"], lambda rows: 0 * rows))
+    assert found.outcome == "control-like"
+    assert any("P3" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize("channels", [["Fp1-T7", "Fp2-T8"], DOUBLE_BANANA])
+def test_a_bipolar_export_runs_the_two_channel_models_and_the_default_says_why_not(channels):
+    bipolar = pick(PATIENT, channels)
+    whole, found = eegdep.screen(PATIENT, "band-power"), eegdep.screen(bipolar, "band-power")
+    assert (found.outcome, found.score) == (whole.outcome, pytest.approx(whole.score, abs=0.02))
+    refused = eegdep.screen(bipolar)
+    assert (refused.outcome, refused.score) == ("not-applicable", None)
+    assert "Fz" in refused.reasons[0]
+
+
+@pytest.mark.parametrize(("seconds", "scored"), [(1, False), (20, True)])
+def test_a_short_recording_is_unusable_and_has_a_raw_score_only_where_one_exists(seconds, scored):
+    found = eegdep.screen(replace(CONTROL, data=CONTROL.data[:, : 256 * seconds]))
+    assert (found.outcome, found.score is not None) == ("unusable", scored)
+    assert "too short" in found.reasons[0]
+
+
+def test_a_contradicted_eye_state_is_a_warning_and_one_that_the_model_lacks_is_no_verdict():
+    found = eegdep.screen(CONTROL, eyes="open")
+    assert found.outcome == "control-like"
+    assert "stated as open" in found.warnings[-1]
+    model = eegdep.load_model()
+    closed_only = replace(model, card=replace(model.card, eyes="closed"))
+    assert eegdep.screen(CONTROL, closed_only, eyes="open").outcome == "not-applicable"
+
+
+def test_a_model_that_did_not_beat_chance_gives_no_verdict():
+    model = eegdep.load_model()
+    evaluation = replace(model.card.evaluation, intervals={**model.card.evaluation.intervals, "auc": (0.45, 0.8)})
+    assert (
+        eegdep.screen(PATIENT, replace(model, card=replace(model.card, evaluation=evaluation))).outcome
+        == "inconclusive"
+    )
+
+
+def test_a_recording_that_changes_midway_shows_it_over_time_and_in_its_interval():
+    found = eegdep.screen(replace(CONTROL, data=np.hstack([CONTROL.data, PATIENT.data])))
+    explanation = explain(found)
+    assert (explanation.scores[explanation.times_s < 120] < 0.5).all()
+    assert (explanation.scores[explanation.times_s > 120] > 0.5).all()
+    assert np.diff(found.interval) > 2 * np.diff(eegdep.screen(PATIENT).interval)
+
+
+def test_the_pushes_of_a_linear_model_add_up_alike_over_bands_and_over_electrodes():
+    control, patient = (explain(eegdep.screen(recording)) for recording in (CONTROL, PATIENT))
+    assert sum(patient.bands.values()) == pytest.approx(sum(patient.channels.values()))
+    assert sum(control.bands.values()) < 0 < sum(patient.bands.values())
+
+
+@pytest.mark.parametrize(
+    ("score", "interval", "expected"),
+    [
+        (0.8, (0.6, 0.9), "depression-like"),
+        (0.8, (0.45, 0.9), "inconclusive"),
+        (0.45, (0.44, 0.46), "inconclusive"),
+        (0.2, (0.1, 0.4), "control-like"),
+    ],
+)
+def test_a_verdict_needs_distance_from_the_threshold(score, interval, expected):
+    assert verdict(score, interval) == expected
+
+
+def test_the_scale_recovers_the_true_odds_of_two_normal_groups_of_unequal_size():
+    labels = np.repeat([0, 1], [3000, 1000])
+    odds = np.random.default_rng(0).normal(2.0 * labels + 1, 1)[None]
+    scale = fit_scale(odds, np.arange(4000), labels, resamples=0)
+    assert (scale.slope, scale.intercept) == (pytest.approx(2, abs=0.15), pytest.approx(-4, abs=0.3))
+    assert fit_scale(-odds, np.arange(4000), labels).slope == 0
+    interval = Scale(slope=2, intercept=0, covariance=(0, 0.09, 0)).score(1, 0.04)[1]
+    assert interval == pytest.approx(expit([2 - 1.645 * 0.5, 2 + 1.645 * 0.5]))
+
+
+def test_what_a_result_means_follows_bayes():
+    card = replace(
+        eegdep.load_model().card,
+        patients=Verdicts(people=10**6, depression_like=0.8, control_like=0.1),
+        controls=Verdicts(people=10**6, depression_like=0.1, control_like=0.7),
+    )
+    assert card.right_of_100(0.1) == (round(100 * 8 / (8 + 9)), round(100 * 63 / (63 + 1)))
+
+
+@pytest.mark.parametrize("shape", [(20, 100), (100, 5), (30, 1)])
+def test_distances_are_scikit_learns_ledoit_wolf(shape):
+    random = np.random.default_rng(0)
+    points, queries = (random.normal(size=shape) * np.linspace(1, 4, shape[1]) for _ in range(2))
+    np.testing.assert_allclose(_Cloud(points).distance(queries) ** 2, LedoitWolf().fit(points).mahalanobis(queries))
+
+
+def test_the_range_lets_through_the_share_of_newcomers_that_it_promises():
+    samples = np.random.default_rng(0).normal(size=(700, 6, 8, 40))
+    signatures, channels = samples @ samples.swapaxes(-1, -2), eeg().channels[:8]
+    known = Range(channels=channels, signatures=signatures[:200], people=np.arange(200), labels=np.arange(200) % 2)
+    refused = [any(d.reason for d in known.departures(one, channels)) for one in signatures[200:]]
+    assert 0.005 < np.mean(refused) < 0.07
