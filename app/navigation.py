@@ -3,13 +3,13 @@
 import logging
 from functools import cache, partial
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from app import access, widgets
+from eegdep.figures.cards import style_sheet
 
 # For each section, the modules of app.views with their titles and icons.
 SECTIONS = {
@@ -50,12 +50,10 @@ def link(name: str, label: str | None = None) -> None:
 def show() -> None:
     """Draw the frame and the page that was asked for."""
     st.set_page_config(page_icon=_asset("icon.svg"), layout="wide", initial_sidebar_state=210)
-    st.html(f"<style>{_asset('page.css')}</style>")
+    st.html(f"<style>{_asset('page.css')}{style_sheet()}</style>")
     access.require_login()
     st.logo(_asset("logo.svg"), icon_image=_asset("icon.svg"), size="large")
-    pages = {
-        title: [page(name) for name in section if find_spec(f"app.views.{name}")] for title, section in SECTIONS.items()
-    }
+    pages = {title: [page(name) for name in section] for title, section in SECTIONS.items()}
     chosen = st.navigation(pages, expanded=True)
     st.set_page_config(page_title=f"{chosen.title} · eegdep")
     st.html(f'<i id="eegdep-script"></i><script>{_asset("page.js")}</script>', unsafe_allow_javascript=True)

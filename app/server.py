@@ -92,6 +92,7 @@ async def _lifespan(url: str, open_browser: bool, _app: Any) -> AsyncIterator[No
     threading.Thread(target=upkeep.warm_up, daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    sweeping = asyncio.create_task(upkeep.release_memory())
+    sweeping = [asyncio.create_task(chore()) for chore in (upkeep.release_memory, upkeep.remove_abandoned_work)]
     yield
-    sweeping.cancel()
+    for task in sweeping:
+        task.cancel()

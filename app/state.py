@@ -6,13 +6,17 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from app import access
 from eegdep.screening.bundle import load_model, shipped_models
 from eegdep.screening.model import Model
+from eegdep.screening.shelf import Shelf
 
 
 def visitor_models() -> dict[str, Model]:
-    """Return the models that this visitor trained, calibrated or opened, by a key that no shipped model has."""
-    return st.session_state.setdefault("visitor-models", {})
+    """Return the models that this visitor saved, trained, calibrated or opened, by a key of their own."""
+    if "visitor-models" not in st.session_state:
+        st.session_state["visitor-models"] = Shelf(access.visitor_folder() / "models").models()
+    return st.session_state["visitor-models"]
 
 
 def add_model(model: Model, *, activate: bool = True) -> str:

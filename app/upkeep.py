@@ -1,4 +1,4 @@
-"""What the server does between clicks: warming up, and giving back the memory of visitors who left."""
+"""What the server does between clicks: warming up, and clearing up after visitors who left."""
 
 import asyncio
 import ctypes
@@ -7,6 +7,8 @@ import sys
 from contextlib import suppress
 
 from streamlit.runtime import Runtime
+
+from app import jobs
 
 KEPT_S = 60
 """How long a closed tab's recording stays in memory, so that a broken connection loses nothing."""
@@ -20,6 +22,13 @@ def warm_up() -> None:
 
     load_model()
     position("Cz")
+
+
+async def remove_abandoned_work() -> None:
+    """Remove the unsaved uploads of studies that nobody came back to, now and then every hour."""
+    while True:
+        await asyncio.to_thread(jobs.sweep_all)
+        await asyncio.sleep(3600)
 
 
 async def release_memory() -> None:

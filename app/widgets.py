@@ -1,7 +1,7 @@
 """What all pages show in the same way: headings, figures, tables, users' text, errors and empty states."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ import streamlit as st
 
 from eegdep.errors import EegdepError
 from eegdep.figures.csv import to_csv
+from eegdep.figures.wording import without_flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +24,19 @@ _LINK_OR_CODE = re.compile(r"(?<=:)(?=//|[\w/+-]+:)|(?<=www)(?=\.)|(?<=@)", re.I
 def text(words: object) -> str:
     """Return Markdown that shows `words` as they are. Use it for all that a user or a file wrote."""
     return _PUNCTUATION.sub(r"\\\g<0>", _LINK_OR_CODE.sub("\u2060", " ".join(str(words).split())))
+
+
+def message(problem: object) -> str:
+    """Return Markdown for a message of the package's, less the command-line flags that it names."""
+    return text(without_flags(str(problem)))
+
+
+def tabs(key: str, drawings: Mapping[str, Callable[..., None]], *values: object) -> None:
+    """Show tabs by title, and call only the open one's function, with `values`."""
+    for tab, draw in zip(st.tabs(list(drawings), key=f"tabs-{key}", on_change="rerun"), drawings.values(), strict=True):
+        if tab.open:
+            with tab, errors():
+                draw(*values)
 
 
 def header(title: str, lead: str = "") -> None:
@@ -77,7 +91,7 @@ def empty(title: str, advice: str) -> Iterator[None]:
 
 def error(problem: object) -> None:
     """Show an error's message as plain text."""
-    st.error(text(problem), icon=":material/error:")
+    st.error(message(problem), icon=":material/error:")
 
 
 @contextmanager

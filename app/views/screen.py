@@ -1,7 +1,147 @@
 """The home page: from a file to a result."""
 
-from app import widgets
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from app import examples, navigation, opening, reading, state, widgets
+from app.case import Case, Unread
+from app.views import screen_details
+from eegdep.errors import EegdepError
+from eegdep.figures.cards import card
+from eegdep.figures.report import report
+from eegdep.screening.model import Model
+from eegdep.screening.outcome import DISCLAIMER, Screening
+
+_EYES = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
 
 
 def render() -> None:
-    widgets.header("Screen")
+    """Show the result, or the ways to a recording."""
+    found = opening.held()
+    if isinstance(found, Case):
+        _result(found)
+    else:
+        _start(found)
+
+
+def _start(unread: Unread | None) -> None:
+    widgets.header(
+        "Screen a resting EEG",
+        f"See whether a recording is more like those of depressed or of healthy people. {DISCLAIMER}",
+    )
+    if unread:
+        opening.explain_unread(unread)
+    with st.container(border=True, key="dropzone"):
+        opening.uploader()
+        st.caption(
+            "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, CSV and more. Best: two to five minutes at rest, with "
+            "the 19 electrodes of the 10-20 system. The recording is not saved, and is sent nowhere else."
+        )
+    demos, public, tour = st.columns([1.15, 1, 1], border=True)
+    with demos:
+        st.subheader("No file at hand?", anchor=False)
+        with st.container(gap="xsmall"):
+            opening.demo_buttons(width="stretch")
+    with public:
+        st.subheader("Real examples", anchor=False)
+        st.write("The public recordings of Hospital Universiti Sains Malaysia (HUSM).")
+        examples.offer_examples()
+    with tour:
+        st.subheader("New here?", anchor=False)
+        st.write("Five minutes on what the dashboard shows, and how far it can be trusted.")
+        if st.button("Take the guided tour", icon=":material/explore:"):
+            st.switch_page(navigation.page("tour"))
+
+
+def _result(case: Case) -> None:
+    opening.heading("Screen", case)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _choose_model()
+        _choose_eyes(case)
+        st.space("stretch")
+        actions = st.container(horizontal=True, width="content")
+    actions.button("Open another", icon=":material/upload_file:", on_click=opening.hold, args=(None,))
+    model = state.active_model()
+    with st.spinner("Screening…"):
+        screening = case.screening(model)
+    make = partial(report, screening, case.recording, prevalence=screen_details.prevalence())
+    name = f"eegdep-report{'-simulated' * screening.simulated}.html"
+    actions.download_button(
+        "Report", make, name, "text/html", on_click="ignore", type="primary", icon=":material/download:"
+    )
+    main, side = st.columns([1.85, 1])
+    with main:
+        st.html(card("result", screening))
+        _ways_on(case, screening)
+    with side:
+        st.html(card("quality", screening.quality, case.recording.duration_s))
+        waiting = not all(map(case.is_screened, _others()))
+        st.fragment(_other_models, run_every=0.3 if waiting else None)(case, [])
+    screen_details.show(case, screening)
+
+
+def _choose_model() -> None:
+    models, active = state.all_models(), state.active_model_key()
+    key = f"model-{active}"
+    st.selectbox(
+        "Model",
+        list(models),
+        list(models).index(active),
+        format_func=lambda name: (
+            models[name].card.title + {"default": " (default)", "own": " (yours)"}.get(name.partition(":")[0], "")
+        ),
+        key=key,
+        on_change=lambda: state.set_active_model(st.session_state[key]),
+        width=290,
+    )
+
+
+def _choose_eyes(case: Case) -> None:
+    key, states = f"eyes-{opening.serial()}", {label: eyes for eyes, label in _EYES.items()}
+    st.selectbox(
+        "Eyes during the recording",
+        list(states),
+        list(_EYES).index(case.eyes),
+        key=key,
+        on_change=lambda: opening.hold(replace(case, eyes=states[st.session_state[key]])),
+        width=200,
+    )
+
+
+def _ways_on(case: Case, screening: Screening) -> None:
+    if case.source.from_husm:
+        st.caption(
+            "The shipped models were trained on most HUSM recordings, so they do better here than on a new person."
+        )
+    if reading.unplaced(case.original):
+        st.caption("Some channels have no known place on the head. Map them below, under **What was read**.")
+    if screening.outcome == "unusable":
+        navigation.link("quality", "See what is wrong, on the Quality page")
+    elif any(departure.reason for departure in screening.departures):
+        navigation.link("calibrate", "Calibrate the model to your equipment")
+
+
+def _others() -> list[Model]:
+    return [model for key, model in state.all_models().items() if key != state.active_model_key()]
+
+
+def _other_models(case: Case, runs: list[None]) -> None:
+    """List the other models. They take seconds, so they run only once the rest of the page has been drawn."""
+    place, models = st.empty(), _others()
+    runs.append(None)
+    for model in [None, *(model for model in models if len(runs) > 1 and not case.is_screened(model))]:
+        if model:
+            _answer(case, model)
+        rows = [(other.card, _answer(case, other) if case.is_screened(other) else None) for other in models]
+        place.html(card("others", rows))
+    if len(runs) > 1:
+        st.rerun()  # ends the timer
+
+
+def _answer(case: Case, model: Model) -> Screening | str:
+    try:
+        return case.screening(model)
+    except EegdepError as error:
+        return str(error)

@@ -9,8 +9,8 @@ from eegdep.figures.style import INK, Spec, line
 from eegdep.io.electrodes import is_electrode
 from eegdep.preprocess.montage import mne_info
 
-SPHERE_M = (0.0, 0.0145, 0.04, 0.107)
-"""MNE's `sphere`: a centre in the plane of Fpz, T7, Oz and T8, and a radius that puts those just inside the outline."""
+SPHERE_M = (0.0, 0.021, 0.04, 0.109)
+"""MNE's `sphere`, chosen so that the ring of Fp1, T7 and O1 lies just inside the outline."""
 
 
 @cache

@@ -1,0 +1,118 @@
+"""The SODP inspector."""
+
+import streamlit as st
+
+from app import opening, state, widgets
+from app.case import Case
+from eegdep.features.asymmetry import PAIRS
+from eegdep.features.sodp import SODP_FEATURES, sodp_features
+from eegdep.figures import wording
+from eegdep.figures.boxes import channel_boxes
+from eegdep.figures.sodp import sodp_figure
+from eegdep.io import Recording
+from eegdep.io.derive import can_derive
+from eegdep.preprocess.montage import DOUBLE_BANANA, FRONTOTEMPORAL, pick
+from eegdep.preprocess.viewing import excerpt, first_clean_s, stretches
+from eegdep.screening.comparison import GROUPS, Comparison
+
+_SHAPES = {
+    "STD": "Ellipse",
+    "CTM": "Circles",
+    "SSHD": "45° line",
+    "SDC": "Distances",
+    "SSVL": "Steps",
+    "STA": "Triangles",
+    "SCC": "Centroids",
+    "SAV": "Angles",
+}
+_LENGTHS_S = (2, 8, 30, 120)
+_USUAL_S = 8
+_MIRROR = dict(PAIRS)
+
+
+def render() -> None:
+    """Show two channels' plots, with one feature drawn on them and set among the reference groups."""
+    case = opening.require_case("SODP", wording.SODP)
+    if case is None:
+        return
+    screening = case.screening(state.active_model())
+    reference = case.comparison(screening.model, "sodp")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        channels = _choose_channels(case)
+        hint = "The reference values are for 8 s. Longer stretches are drawn as a density."
+        length = st.selectbox("Length", _LENGTHS_S, 1, "{} s".format, key="sodp-length", help=hint, width=100)
+        start = opening.choose_start(case, length, "sodp-start", first_s=first_clean_s(screening.quality, _USUAL_S))
+    feature = _choose_feature()
+    source = case.repaired if all(can_derive(case.repaired.channels, name) for name in channels) else case.recording
+    page = excerpt(pick(source, channels), start, length, notch_hz=screening.quality.mains_hz)
+    plots, boxes = st.columns([2.3, 1])
+    with plots:
+        widgets.chart(sodp_figure(page, feature=feature, reference=reference), opening.figure_name(case, "sodp"))
+    with boxes:
+        _among_groups(case, reference, channels, feature)
+    rejected = stretches(screening.quality, screening.quality.rejected)
+    spoilt = any(first < start + length and last > start for first, last in rejected)
+    st.caption(
+        "**This stretch holds rejected signal.** " * spoilt
+        + f"**{feature}:** {wording.SODP_MEANINGS[feature.rstrip('0123456789')]} "
+        + "A few points in a row show what is summed. " * (feature != "STD" and "CTM" not in feature)
+        + f"Dashed ellipses are each group's typical extent. {wording.reference_note(screening)}"
+    )
+    if (details := st.expander("All 26 features", key="sodp-table", on_change="rerun")).open:
+        with details:
+            _features(page, reference)
+
+
+def _choose_channels(case: Case) -> tuple[str, ...]:
+    own = case.recording.channels
+    pairs = case.once("pairs", lambda: [p for p in (*FRONTOTEMPORAL.values(), *DOUBLE_BANANA) if can_derive(own, p)])
+    offered = list(dict.fromkeys([*pairs[:2], *own, *pairs]))
+    left = opening.choose_channel("Left plot", offered, FRONTOTEMPORAL["left"], "sodp-left")
+    mirror = "-".join(_MIRROR.get(name, name) for name in left.split("-"))
+    usual = mirror if mirror in offered and mirror != left else offered[(offered.index(left) + 1) % len(offered)]
+    right = opening.choose_channel("Right plot", offered, usual, f"sodp-right-{left}")
+    return tuple(dict.fromkeys((left, right)))
+
+
+def _choose_feature() -> str:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        shape = st.segmented_control(
+            "Feature",
+            list(_SHAPES),
+            default="STD",
+            required=True,
+            format_func=_SHAPES.__getitem__,
+            key="sodp-feature",
+            label_visibility="collapsed",
+        )
+        if shape != "CTM":
+            return shape
+        shares, label = range(5, 100, 5), "{}% of points".format
+        return f"CTM{st.selectbox('Share', shares, 9, label, label_visibility='collapsed', width=160)}"
+
+
+def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], feature: str) -> None:
+    known = [name for name in channels if len(reference.people("control", name, feature))]
+    if not known:
+        st.info("The reference sample has the 19 electrodes, Fp1-T7 and Fp2-T8, and not these channels.")
+        return
+    groups, marked = reference.at(known, feature)
+    label = f"{feature}, median of 8 s stretches ({reference.unit(feature)})"
+    figure = channel_boxes(groups, known, marked, label=label, marked_name=wording.subject(case.recording), height=420)
+    widgets.chart(figure, opening.figure_name(case, "sodp-among-groups"))
+
+
+def _features(page: Recording, reference: Comparison) -> None:
+    import pandas as pd
+
+    rows = [
+        (channel, name, reference.unit(name), value, reference.own.value(channel, name))
+        + tuple(reference.median(group, channel, name) for group in GROUPS)
+        for channel, values in zip(page.channels, sodp_features(page.data), strict=True)
+        for name, value in zip(SODP_FEATURES, values, strict=True)
+    ]
+    numbers = [f"This stretch ({page.duration_s:.0f} s)", "Whole recording", "Healthy controls", "Depressed patients"]
+    st.caption("The last three columns are medians for stretches of 8 s.")
+    formats = dict.fromkeys(numbers, st.column_config.NumberColumn(format="%.1f"))
+    frame = pd.DataFrame(rows, columns=["Channel", "Feature", "Unit", *numbers])
+    widgets.table(frame, f"{'simulated-' * page.simulated}sodp-features", column_config=formats)

@@ -1,0 +1,61 @@
+"""A recording's asymmetry matrices beside the groups' means."""
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from eegdep._types import Array
+from eegdep.features.asymmetry import PAIR_LAYOUT, PAIRS, asymmetry_matrix
+from eegdep.figures.style import DIVERGING, GROUP_COLOURS, GROUP_NAMES, INK, Spec, axis, figure, plain
+from eegdep.screening.comparison import GROUPS, Comparison
+from eegdep.study.features import mean_of_present
+
+_LEAST_REACH = 0.1  # keeps a next-to-nothing from being drawn in strong colours
+
+
+def pair_matrices(comparison: Comparison, measure: str, *, name: str, height: int = 340) -> Figure:
+    """Draw the 4 × 2 matrix of (left − right)/(left + right) for the recording and for each group."""
+    pairs = [["/".join(PAIRS[index]) for index in row] for row in PAIR_LAYOUT]
+    sources = [comparison.values(measure), *(comparison.group_mean(group, measure) for group in GROUPS)]
+    matrices = [np.array([[values.get(pair, np.nan) for pair in row] for row in pairs]) for values in sources]
+    gap = "no peak" if measure == "iaf" else "none"
+    cells = []
+    for matrix, values in zip(matrices, sources, strict=True):
+        words = {pair: f"{value:+.2f}" if np.isfinite(value) else gap for pair, value in values.items()}
+        text = [[f"{pair}<br><b>{words.get(pair, 'not recorded')}</b>" for pair in row] for row in pairs]
+        look = {"texttemplate": "%{text}", "textfont": {"size": 13}, "xgap": 3, "ygap": 3, "hoverinfo": "skip"}
+        cells.append({"z": np.nan_to_num(matrix).tolist(), "text": text, **look})
+    return _panels(cells, name, "(left − right) / (left + right)", {"visible": False}, height)
+
+
+def electrode_matrices(comparison: Comparison, band: str, *, name: str, height: int = 400) -> Figure:
+    """Draw the 16 × 16 matrix of a band's relative power for the recording and for each group."""
+    own = comparison.own
+    column = own.features.index(f"{band}:relative-power")
+    means = [mean_of_present(asymmetry_matrix(comparison.groups[group][..., column])) for group in GROUPS]
+    labels = {"x": own.channels, "y": own.channels, "hovertemplate": "%{y} against %{x}: %{z:+.2f}<extra></extra>"}
+    cells = [{"z": matrix.tolist(), **labels} for matrix in (asymmetry_matrix(own.values[:, column]), *means)]
+    ticks = {"dtick": 1, "tickfont": {"size": 10}, "showgrid": False}
+    return _panels(cells, name, "(row − column) / (row + column)", ticks, height)
+
+
+def _panels(cells: list[Spec], name: str, label: str, ticks: Spec, height: int) -> Figure:
+    values: Array = np.nan_to_num([cell["z"] for cell in cells])
+    reach = max(float(np.abs(values).max()), _LEAST_REACH)
+    titles = {plain(name): INK} | {f"{GROUP_NAMES[group]}, mean": GROUP_COLOURS[group] for group in GROUPS}
+    traces, labels, axes = [], [], {}
+    for place, (cell, (title, colour)) in enumerate(zip(cells, titles.items(), strict=True)):
+        number, domain = str(place + 1) if place else "", [place * 0.343, place * 0.343 + 0.314]
+        traces.append({"type": "heatmap", "coloraxis": "coloraxis", "xaxis": f"x{number}", **cell})
+        axes[f"xaxis{number}"] = axis(domain=domain, anchor="y", tickangle=-90, **ticks)
+        above = {"xref": "paper", "x": sum(domain) / 2, "xanchor": "center", "yref": "paper", "y": 1}
+        labels.append({"text": f"<b>{title}</b>", "font": {"color": colour}, "yanchor": "bottom", **above})
+    bar = {"title": {"text": label, "side": "right"}, "thickness": 10, "outlinewidth": 0}
+    return figure(
+        traces,
+        height=height,
+        annotations=labels,
+        coloraxis={"colorscale": DIVERGING, "cmin": -reach, "cmax": reach, "colorbar": bar},
+        margin={"l": 0, "r": 0, "t": 30, "b": 5},
+        yaxis=axis(autorange="reversed", **ticks),
+        **axes,
+    )

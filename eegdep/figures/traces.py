@@ -1,0 +1,146 @@
+"""Signals over time and over frequency."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from plotly.graph_objects import Figure
+
+from eegdep._types import Array
+from eegdep.features.spectral import BANDS
+from eegdep.features.wavelet import reconstruct_sub_bands
+from eegdep.figures.bands import SUB_BAND_HZ
+from eegdep.figures.style import (
+    GROUP_COLOURS,
+    GROUP_NAMES,
+    INK,
+    MUTED,
+    SECOND,
+    WARNING,
+    Spec,
+    axis,
+    faint,
+    figure,
+    line,
+    plain,
+)
+from eegdep.io import Annotation, Recording
+from eegdep.screening.comparison import GROUPS, Comparison
+from eegdep.screening.profile import SPECTRUM_HZ, Profile
+
+SCALES_UV = (10, 20, 30, 50, 70, 100, 150, 200, 500, 1000)
+_MOST_NOTES = 30
+
+
+def fitting_scale(amplitude_uv: float | None) -> int:
+    """Return the one of `SCALES_UV` at which traces of this standard deviation seldom touch."""
+    return next((scale for scale in SCALES_UV if scale >= 6 * (amplitude_uv or 15)), SCALES_UV[-1])
+
+
+def trace_figure(
+    page: Recording,
+    *,
+    start_s: float = 0.0,
+    length_s: float = 10.0,
+    scale_uv: float = 100.0,
+    rejected: Sequence[tuple[float, float]] = (),
+    annotations: Sequence[Annotation] = (),
+    bad: Collection[str] = (),
+    before: Recording | None = None,
+    height: int = 540,
+) -> Figure:
+    """Draw a page of EEG that begins at `start_s`, negative up, with `scale_uv` between rows.
+
+    `rejected` stretches are shaded, `bad` channels coloured, and the same page `before` a cleaning lies behind.
+    """
+    stop_s, rows = start_s + length_s, len(page.channels)
+    traces = []
+    for recording, behind in ((before, True), (page, False)):
+        for row, name in enumerate(recording.channels if recording else ()):
+            assert recording is not None
+            colour = SECOND if behind else WARNING if name in bad else INK
+            traces.append(_wave(-row - recording.data[row] / scale_uv, start_s, recording.sfreq, colour))
+    shapes, labels = _marks(page, start_s, stop_s, rejected, annotations)
+    bar = {"xref": "paper", "x0": 1.008, "x1": 1.008, "y0": 1 - rows, "y1": 2 - rows}
+    shapes.append({"type": "line", "line": {"color": INK, "width": 3}, **bar})
+    labels.append({"text": f"{scale_uv:g} µV", "xref": "paper", "x": 1.012, "xanchor": "left", "y": 1.5 - rows})
+    names = {"tickvals": list(range(0, -rows, -1)), "ticktext": [plain(name[:20]) for name in page.channels]}
+    return figure(
+        traces,
+        height=height,
+        shapes=shapes,
+        annotations=labels,
+        margin={"l": 62, "r": 62, "t": 22, "b": 42},
+        hovermode=False,
+        xaxis=axis("Time (s)", range=[start_s, stop_s], dtick=1, showline=True, automargin=False),
+        yaxis=axis(range=[-rows, 1], showgrid=False, **names),
+    )
+
+
+def _wave(values: Array, start_s: float, sfreq: float, colour: str) -> Spec:
+    return line(None, values.astype(np.float32), colour, width=0.8, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
+
+
+def _marks(
+    page: Recording,
+    start_s: float,
+    stop_s: float,
+    rejected: Sequence[tuple[float, float]],
+    annotations: Sequence[Annotation],
+) -> tuple[list[Spec], list[Spec]]:
+    upright = {"yref": "paper", "y0": 0, "y1": 1}
+    shade = {"type": "rect", "fillcolor": faint(WARNING, 0.2), "line": {"width": 0}, "layer": "below", **upright}
+    shapes = [{"x0": first, "x1": last, **shade} for first, last in rejected if last > start_s and first < stop_s]
+    notes = [(max(a.onset_s, start_s), a.text) for a in annotations if start_s - a.duration_s <= a.onset_s < stop_s]
+    notes = [(start_s + gap / page.sfreq, "pause") for gap in page.gaps] + notes[:_MOST_NOTES]
+    rule = {"type": "line", "line": {"color": SECOND, "width": 1.3, "dash": "dot"}, **upright}
+    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "xanchor": "left", "font": {"size": 12}}
+    shapes += [{"x0": time, "x1": time, **rule} for time, _ in notes]
+    return shapes, [{"text": plain(words[:40]), "x": time, **above} for time, words in notes]
+
+
+def sub_band_figure(page: Recording, *, start_s: float, height: int = 420) -> Figure:
+    """Draw a one-channel page above its wavelet sub-bands, all on one µV scale."""
+    parts = reconstruct_sub_bands(page.data[0], page.sfreq)
+    names = (page.channels[0], *(f"{band.title()} {low:g}–{high:g} Hz" for band, (low, high) in SUB_BAND_HZ.items()))
+    stacked = Recording(data=np.vstack([page.data[0], *parts.values()]), sfreq=page.sfreq, channels=names)
+    scale_uv = fitting_scale(float(page.data.std()))
+    return trace_figure(stacked, start_s=start_s, length_s=page.duration_s, scale_uv=scale_uv, height=height)
+
+
+def spectrum_figure(comparison: Comparison, channel: str, *, name: str, height: int = 420) -> Figure:
+    """Draw a channel's spectrum over each reference group's median and middle 80%."""
+    own, hz = comparison.own, list(SPECTRUM_HZ)
+    row = own.channels.index(channel)
+    traces = []
+    for group in GROUPS:
+        people = comparison.groups[group][:, row]
+        people, colour = people[np.isfinite(people).all(axis=1)], GROUP_COLOURS[group]
+        if len(people):
+            low, middle, high = np.percentile(people, [10, 50, 90], axis=0)
+            band = {"fill": "toself", "fillcolor": faint(colour, 0.14), "hoverinfo": "skip"}
+            traces.append(line(hz + hz[::-1], np.append(low, high[::-1]), width=0, **band))
+            traces.append(line(hz, middle, colour, width=2, name=GROUP_NAMES[group]))
+    return _spectra([*traces, line(hz, own.values[row], width=2.6, name=plain(name))], channel, height)
+
+
+def spectra_figure(profiles: Mapping[str, Profile], channel: str, *, height: int = 320) -> Figure:
+    """Draw one channel's spectrum in two recordings."""
+    traces = [
+        line(SPECTRUM_HZ, profile.values[profile.channels.index(channel)], colour, width=2.4, name=plain(name))
+        for (name, profile), colour in zip(profiles.items(), (INK, SECOND), strict=True)
+    ]
+    return _spectra(traces, channel, height)
+
+
+def _spectra(traces: list[Spec], channel: str, height: int) -> Figure:
+    top = SPECTRUM_HZ[-1]
+    style = {"yref": "paper", "y": 0, "yanchor": "bottom", "font": {"color": MUTED}}
+    edges = [low for low, _ in BANDS.values()][1:]
+    return figure(
+        traces,
+        height=height,
+        annotations=[{"text": name, "x": (low + min(high, top)) / 2, **style} for name, (low, high) in BANDS.items()],
+        hovermode="x",
+        xaxis=axis("Frequency (Hz)", range=[0.5, top], tickvals=[1, *edges, 20, 40], showline=True),
+        yaxis=axis(f"Power at {plain(channel)} (µV²/Hz)", type="log", dtick=1, hoverformat=".3~g"),
+    )

@@ -1,0 +1,148 @@
+"""A recording and its result in plain words, the same on the pages and in the report."""
+
+import re
+from typing import NamedTuple
+
+from eegdep.io import Recording
+from eegdep.preprocess.montage import electrodes_of
+from eegdep.preprocess.quality import LEAST_CLEAN_S, WINDOW_S, Quality
+from eegdep.screening.bundle import reference_of
+from eegdep.screening.outcome import Screening
+
+SODP_MEANINGS = {
+    "STD": "Area of the plot's ellipse, which is drawn at twice its width to enclose most points.",
+    "CTM": "Area of the smallest circle around the origin that holds this share of the points.",
+    "SSHD": "Sum of the points' distances from the 45° line.",
+    "SDC": "Sum of the points' distances from the origin.",
+    "SSVL": "Sum of the lengths of the steps from point to point.",
+    "STA": "Sum of the areas of the triangles of three points in a row.",
+    "SCC": "Sum of the distances between those triangles' centroids.",
+    "SAV": "Sum of the angles through which the path turns.",
+}
+SODP = (
+    "A second-order difference plot (SODP) sets each step of the signal against the next. Slow, smooth activity "
+    "lies along the diagonal; fast or irregular activity spreads across it."
+)
+PUSH = (
+    "A push is how far the evidence moves when that part is set midway between the groups. Orange pushes towards "
+    "depression-like, blue towards control-like. It shows what the model used, not a cause of illness."
+)
+Z_SCORE = (
+    "A z-score is the distance from the healthy controls' mean, in standard deviations (SD). They are a small "
+    "reference sample, not norms, and about one value in twenty lies beyond ±2 by chance."
+)
+ASYMMETRY = "Asymmetry describes a recording. It is not an established marker of depression."
+RANGE = "A model answers only for recordings like those it was trained on. Each bar must stay within the limit."
+
+
+class Measure(NamedTuple):
+    """A finding, with what it means."""
+
+    name: str
+    value: str
+    meaning: str = ""
+
+
+def without_flags(message: str) -> str:
+    """Drop the command-line flags that a message names in brackets."""
+    return re.sub(r" \(--[^)]*\)", "", message)
+
+
+def duration(seconds: float) -> str:
+    """Return `45 s` or `5 min 3 s`."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s".removesuffix(" 0 s") if minutes else f"{rest} s"
+
+
+def subject(recording: Recording) -> str:
+    """Return what a legend calls the recording."""
+    return "Simulated recording" if recording.simulated else "This recording"
+
+
+def feature_title(feature: str) -> str:
+    """Return a feature's name for people: `alpha:relative-power` gives `Alpha relative power`."""
+    words = "individual alpha frequency" if feature == "iaf" else re.sub(r"[:-]", " ", feature)
+    words = re.sub(r"(absolute|relative)$", r"\1 power", re.sub(r"(\w+) (\w+) ratio", r"\1/\2 ratio", words))
+    words = words.replace("hjorth", "Hjorth").replace("shannon", "Shannon").replace("lyapunov", "Lyapunov")
+    return words[:1].upper() + words[1:]
+
+
+def feature_label(feature: str, unit: str) -> str:
+    """Return an axis title with the unit."""
+    return f"{feature_title(feature)} ({unit or 'no unit'})"
+
+
+def reference_note(screening: Screening) -> str:
+    """Say who the reference groups are, and whether a difference from them may come from the equipment."""
+    if reference_of(screening.model).adapted:
+        who = "The controls are this site's own; the patients are the training patients, shifted to this site."
+    else:
+        who = "The reference groups are the people of the model's training data"
+        who += f", with eyes {screening.eyes} where they have such recordings." if screening.eyes else "."
+    if screening.outcome == "unusable":
+        return f"{who} This recording is of poor quality, so differences from them may be artefacts."
+    if not screening.applies:
+        return f"{who} The model does not cover this recording, so differences may come from the equipment."
+    return who
+
+
+def recording_facts(recording: Recording) -> list[Measure]:
+    """Return what was read. Neither a name nor a date is among it."""
+    return [
+        Measure("Format", recording.format + ", simulated" * recording.simulated),
+        Measure("Length", duration(recording.duration_s)),
+        Measure("Sampling rate", f"{recording.sfreq:g} Hz"),
+        Measure("EEG channels", f"{len(recording.channels)} ({len(electrodes_of(recording))} named electrodes)"),
+        Measure("Channels set aside", str(len(recording.other_channels))),
+        Measure("Pauses", str(len(recording.gaps))),
+    ]
+
+
+def quality_grade(quality: Quality) -> str:
+    """Return the quality in a word or two."""
+    return "Not usable" if not quality.usable else "Usable after repair" if quality.repaired else "Usable"
+
+
+def quality_measures(quality: Quality, duration_s: float) -> list[Measure]:
+    """Return every measure of quality, the most telling first."""
+    clean = Measure(
+        "Clean signal",
+        f"{quality.clean_s:.0f} of {duration_s:.0f} s",
+        f"Time free of the artefacts below. A result needs {LEAST_CLEAN_S:.0f} s.",
+    )
+    if not quality.channels:
+        return [clean]
+    bad = ", ".join(f"{channel.name} ({channel.status})" for channel in quality.channels if channel.is_bad)
+    mains = f"{quality.mains_uv:.2f} µV at {quality.mains_hz:g} Hz" if quality.mains_hz else "None"
+    artefacts = {
+        "Movement": ("movement", "Swings far larger than brain activity."),
+        "Muscle": ("muscle", "Bursts of fast activity, as from the jaw or neck."),
+        "Clipping": ("clipping", "The amplifier was at the end of its range."),
+        "Flat stretches": ("flat", "A channel fell silent for a while."),
+        "Excluded": ("marked", "Marked bad in the file, or by hand."),
+    }
+    return [
+        clean,
+        Measure(
+            "Bad channels",
+            bad or "None",
+            "Flat, noisy, clipped, or bridged to a neighbour by gel. A few are estimated from the others.",
+        ),
+        Measure("Eyes, by the signal", (quality.eyes or "unclear").title(), "Judged from blinks and the alpha rhythm."),
+        Measure(
+            "Split-half reliability",
+            _number(quality.reliability, "{:.2f}"),
+            "How well the spectra of the first and second halves agree, up to 1.",
+        ),
+        Measure("Typical size", _number(quality.amplitude_uv, "{:.1f} µV"), "Standard deviation in 1–40 Hz."),
+        Measure("Mains hum", mains, "Pick-up from the power lines. It is filtered out."),
+        Measure("Blinks", _number(quality.blinks_per_minute, "{:.0f} a minute"), "They do not get a stretch rejected."),
+        *(
+            Measure(name, f"{quality.flags[flag].sum() * WINDOW_S:.0f} s", meaning)
+            for name, (flag, meaning) in artefacts.items()
+        ),
+    ]
+
+
+def _number(value: float | None, form: str) -> str:
+    return "Not measurable" if value is None else form.format(value)
