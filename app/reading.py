@@ -70,14 +70,13 @@ def _field(name: str, options: ReadOptions, variables: Sequence[str], key: str) 
         common["help"] = "Or type the µV in one step, such as 0.195."
     choices = list(CHOICES.get(name) or _OPEN_CHOICES.get(name) or variables)
     choices += [value] * (value is not None and value not in choices)
-    chosen = st.selectbox(
+    return st.selectbox(
         label,
         choices,
         None if value is None else choices.index(value),
         accept_new_options=name not in CHOICES,
         **common,
     )
-    return chosen
 
 
 def _mapping(options: ReadOptions, labels: Sequence[str], key: str) -> dict[str, str | None] | None:

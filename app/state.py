@@ -15,17 +15,22 @@ from eegdep.screening.shelf import Shelf
 def visitor_models() -> dict[str, Model]:
     """Return the models that this visitor saved, trained, calibrated or opened, by a key of their own."""
     if "visitor-models" not in st.session_state:
-        st.session_state["visitor-models"] = Shelf(access.visitor_folder() / "models").models()
+        saved = Shelf(access.visitor_folder() / "models").models()
+        st.session_state["visitor-models"] = {_key(model): model for model in saved}
     return st.session_state["visitor-models"]
 
 
 def add_model(model: Model, *, activate: bool = True) -> str:
     """Keep a model for this visit, in place of one with the same id and title, and return its key."""
-    key = f"own:{model.card.id}:{model.card.title}"
+    key = _key(model)
     visitor_models()[key] = model
     if activate:
         set_active_model(key)
     return key
+
+
+def _key(model: Model) -> str:
+    return f"own:{model.card.id}:{model.card.title}"
 
 
 def all_models() -> dict[str, Model]:

@@ -37,7 +37,7 @@ def _start(unread: Unread | None) -> None:
         opening.uploader()
         st.caption(
             "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, CSV and more. Best: two to five minutes at rest, with "
-            "the 19 electrodes of the 10-20 system. The recording is not saved, and is sent nowhere else."
+            "the 19 electrodes of the 10-20 system. Nothing is saved."
         )
     demos, public, tour = st.columns([1.15, 1, 1], border=True)
     with demos:

@@ -105,9 +105,11 @@ def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], 
 def _features(page: Recording, reference: Comparison) -> None:
     import pandas as pd
 
+    def medians(channel: str, name: str) -> list[float]:
+        return [reference.own.value(channel, name), *(reference.median(group, channel, name) for group in GROUPS)]
+
     rows = [
-        (channel, name, reference.unit(name), value, reference.own.value(channel, name))
-        + tuple(reference.median(group, channel, name) for group in GROUPS)
+        (channel, name, reference.unit(name), value, *medians(channel, name))
         for channel, values in zip(page.channels, sodp_features(page.data), strict=True)
         for name, value in zip(SODP_FEATURES, values, strict=True)
     ]
