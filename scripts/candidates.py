@@ -98,7 +98,7 @@ class BlockRidge(ClassifierMixin, BaseEstimator):
 def _learners(sample: dict[str, Array]) -> dict[str, Any]:
     edges = np.cumsum([0, *map(len, sample.values())]).tolist()
     blocks = {name: (edges[i], edges[i + 1], name == "covariances") for i, name in enumerate(sample)}
-    candidates = {name: (block,) for name, block in blocks.items()}
+    candidates: dict[str, tuple[_Block, ...]] = {name: (block,) for name, block in blocks.items()}
     candidates["Riemannian tangent space"] = candidates.pop("covariances")
     candidates |= {f"Ensemble: {name}": tuple(blocks[part] for part in parts) for name, parts in _ENSEMBLES.items()}
     learners = {

@@ -23,7 +23,7 @@ def outlying_epochs(epochs: Array, limit: float) -> Array:
     deviation = epochs.std(axis=-1)
     offset = np.abs(epochs.mean(axis=-1)).mean(axis=1) / np.median(deviation)
     sizes = np.log([np.ptp(epochs, axis=-1).mean(axis=1), deviation.mean(axis=1)])
-    return (robust_z(np.vstack([sizes, offset]).T, least_sd=0.1) > limit).any(axis=1)
+    return robust_z(np.vstack([sizes, offset]).T, least_sd=0.1).max(axis=1) > limit
 
 
 def marked_bad(recording: Recording, onsets_s: Array, length_s: float) -> Array:

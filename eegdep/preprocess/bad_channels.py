@@ -65,7 +65,7 @@ def judge_channels(filtered: Recording, windows: Array, large: Array, clipped: A
         status[~alive] = "reference"
     shares = (large | clipped | flat & (status != "reference")).mean(axis=0)
     return tuple(
-        ChannelQuality(name=name, status=str(state), amplitude_uv=float(size), artefact_share=float(share))  # type: ignore[arg-type]
+        ChannelQuality(name=name, status=state, amplitude_uv=float(size), artefact_share=float(share))
         for name, state, size, share in zip(filtered.channels, status, amplitude, shares, strict=True)
     )
 

@@ -19,6 +19,11 @@ class Shift:
         return np.where(self.positive, values * np.exp(np.where(self.positive, self.step, 0.0)), values + self.step)
 
 
+def never_negative(values: Array) -> Array:
+    """Flag the features of (rows, channels, features) that have no value below zero."""
+    return np.count_nonzero(values < 0, axis=(0, 1)) == 0
+
+
 def on_own_scale(values: Array, positive: Array) -> Array:
     """Return the logarithm of the features that are always positive, which a gain multiplies, and the rest."""
     return np.where(positive, np.log(np.maximum(values, 1e-12)), values)

@@ -9,7 +9,7 @@ import numpy as np
 from eegdep._types import Array, Eyes, Group
 from eegdep.errors import EegdepError
 from eegdep.io import Recording
-from eegdep.screening.adaptation import Shift, mean_of_known, on_own_scale
+from eegdep.screening.adaptation import Shift, mean_of_known, never_negative, on_own_scale
 from eegdep.screening.profile import FAMILIES, Profile, describe
 from eegdep.study.features import mean_of_present
 
@@ -82,7 +82,7 @@ def adapt_reference(training: Reference, site: Reference) -> Reference:
     for family in (name for name in site.families if name in training.families):
         own = site.families[family]
         theirs = _aligned(training.families[family], own.channels)
-        positive = ~(np.concatenate([theirs, own.values]) < 0).any(axis=(0, 1))
+        positive = never_negative(np.concatenate([theirs, own.values]))
         centres = {
             eyes: mean_of_present(on_own_scale(training.sample(family, "control", own.channels, eyes=eyes), positive))
             for eyes in set(states)

@@ -19,7 +19,7 @@ from eegdep.learn.portable import Predictor
 from eegdep.methods.recipe import Options, Recipe
 from eegdep.methods.registry import get_method
 from eegdep.preprocess.repair import repair
-from eegdep.screening.adaptation import mean_of_known, on_own_scale
+from eegdep.screening.adaptation import mean_of_known, never_negative, on_own_scale
 from eegdep.screening.applicability import Range, signature
 from eegdep.screening.card import ModelCard, Verdicts
 from eegdep.screening.limits import limits_of
@@ -131,16 +131,16 @@ def _verdicts(odds: Array, data: Dataset, scale: Scale) -> tuple[Verdicts, Verdi
 class _Summary:
     names: tuple[tuple[str, ...], tuple[str, ...]]
     typical: Array
-    negative: Array
+    positive: Array
 
 
 def _summarise(table: FeatureTable) -> _Summary:
-    return _Summary((table.channels, table.features), table.typical(), (table.values < 0).any(axis=(0, 1)))
+    return _Summary((table.channels, table.features), table.typical(), never_negative(table.values))
 
 
 def _space(bench: Bench, recipe: Recipe, control_odds: float) -> FeatureSpace:
     found = bench.reduce(recipe, _summarise)
-    positive = ~np.any([summary.negative for summary in found.values], axis=0)
+    positive = np.logical_and.reduce([summary.positive for summary in found.values])
     values = on_own_scale(np.array([summary.typical for summary in found.values]), positive)
     control = np.array([entry.group == "control" for entry in found.entries])
     states = [control & np.array([eyes in (None, entry.eyes) for entry in found.entries]) for eyes in EYE_STATES]

@@ -4,6 +4,7 @@ import datetime
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -56,6 +57,7 @@ class Survey:
 def survey(recording: Recording, cache: Path) -> Survey:
     """Survey a recording, measuring its signal once."""
     measured = cached(cache / "survey", recording.fingerprint, lambda: _measure(recording))
+    fields: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in measured.items()}
     return Survey(
         channels=recording.channels,
         channel_count=len(recording.channels) + len(recording.other_channels),
@@ -63,7 +65,7 @@ def survey(recording: Recording, cache: Path) -> Survey:
         duration_s=recording.duration_s,
         date=recording.date,
         device=recording.device,
-        **{name: value if value.ndim else value.item() for name, value in measured.items()},
+        **fields,
     )
 
 

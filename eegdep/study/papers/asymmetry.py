@@ -8,7 +8,7 @@ from eegdep.methods.asymmetry import PAPER_MEASURES, POWER_BASELINES, pairs_of
 from eegdep.methods.recipe import Method
 from eegdep.study.bench import Bench
 from eegdep.study.features import group_values, mean_of_present, person_features
-from eegdep.study.papers._grid import BOTH_COLUMNS, bars, eye_states, rounded, run_grid, table
+from eegdep.study.papers._grid import BOTH_COLUMNS, Setting, bars, eye_states, rounded, run_grid, table
 from eegdep.study.results import Exhibit, MethodResult
 from eegdep.study.statistics import GroupTest, holm, mann_whitney
 
@@ -71,7 +71,7 @@ def _tests(bench: Bench, method: Method, eyes: str) -> dict[_Key, tuple[GroupTes
 
 
 def _accuracies(bench: Bench, method: Method, keys: list[_Key], title: str, caption: str) -> list[Exhibit]:
-    settings = {}
+    settings: dict[tuple[str, ...], Setting] = {}
     for eyes in dict.fromkeys(key[0] for key in keys):
         cells = [(*key, classifier) for key in keys if key[0] == eyes for classifier in _CLASSIFIERS]
         grid = [dict(zip(("eyes", "measure", "region", "classifier"), cell, strict=True)) for cell in cells]

@@ -91,7 +91,7 @@ def _feature_tests(bench: Bench, method: Method, result: MethodResult) -> Exhibi
     controls, patients = (values.reshape(len(values), -1).T for values in group_values(result.features))
     by_person = [kruskal_wallis(*samples) for samples in zip(controls, patients, strict=True)]
     names = product(result.features.channels, result.features.features)
-    rows = []
+    rows: list[tuple[Cell, ...]] = []
     for name, column, p, corrected in zip(names, segments.X.T, by_person, holm(by_person), strict=True):
         groups = [column[segments.y == label] for label in (0, 1)]
         summary = [statistic(values) for values in groups for statistic in (np.mean, np.std)]
