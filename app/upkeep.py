@@ -9,6 +9,9 @@ from contextlib import suppress
 from streamlit.runtime import Runtime
 
 from app import jobs
+from eegdep.figures.head import position
+from eegdep.io.electrodes import TEN_TWENTY
+from eegdep.screening.bundle import load_model, shipped_models
 
 KEPT_S = 60
 """How long a closed tab's recording stays in memory, so that a broken connection loses nothing."""
@@ -17,11 +20,10 @@ _SWEEP_S = 5
 
 def warm_up() -> None:
     """Load what the first visitor would otherwise wait for."""
-    from eegdep.figures.head import position
-    from eegdep.screening.bundle import load_model
-
-    load_model()
-    position("Cz")
+    for name in shipped_models():
+        load_model(name)
+    for electrode in TEN_TWENTY:
+        position(electrode)
 
 
 async def remove_abandoned_work() -> None:

@@ -98,6 +98,13 @@ def settle(page: Page) -> None:
     page.wait_for_function(_IDLE)
 
 
+def await_result(page: Page) -> None:
+    """Wait until the Screen page shows a result, and the other models' too."""
+    page.locator(".others").wait_for()
+    page.get_by_text("working…").first.wait_for(state="detached")
+    settle(page)
+
+
 def open_page(page: Page, title: str) -> None:
     """Go to a page through the sidebar, which keeps the visitor's recording."""
     page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()

@@ -1,5 +1,6 @@
 """The home page: from a file to a result."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +15,7 @@ from eegdep.figures.report import report
 from eegdep.screening.model import Model
 from eegdep.screening.outcome import DISCLAIMER, Screening
 
+_READY = ("sodp", "bands", "asymmetry", "spectrum")  # the features that other pages open with
 _EYES = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
 
 
@@ -75,6 +77,8 @@ def _result(case: Case) -> None:
     with main:
         st.html(card("result", screening))
         _ways_on(case, screening)
+        if screening.applies:
+            st.html(card("trust", model.card))
     with side:
         st.html(card("quality", screening.quality, case.recording.duration_s))
         waiting = not all(map(case.is_screened, _others()))
@@ -137,6 +141,9 @@ def _other_models(case: Case, runs: list[None]) -> None:
         rows = [(other.card, _answer(case, other) if case.is_screened(other) else None) for other in models]
         place.html(card("others", rows))
     if len(runs) > 1:
+        for family in _READY:
+            with suppress(EegdepError):  # the page that needs it says why
+                case.comparison(state.active_model(), family)
         st.rerun()  # ends the timer
 
 

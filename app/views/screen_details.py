@@ -75,8 +75,7 @@ def _meaning(screening: Screening) -> None:
     limits.markdown(
         "- **It is** a measure of how much the EEG resembles two small research groups.\n"
         "- **It is not** the probability of depression, nor its severity.\n"
-        "- **It cannot** tell depression from other illness, medication or drowsiness.\n"
-        f"- {widgets.text(screening.model.card.evidence)}"
+        "- **It cannot** tell depression from other illness, medication or drowsiness."
     )
 
 

@@ -98,7 +98,8 @@ def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], 
         return
     groups, marked = reference.at(known, feature)
     label = f"{feature}, median of 8 s stretches ({reference.unit(feature)})"
-    figure = channel_boxes(groups, known, marked, label=label, marked_name=wording.subject(case.recording), height=420)
+    name, log = wording.subject(case.recording), reference.unit(feature) == "µV²"
+    figure = channel_boxes(groups, known, marked, label=label, marked_name=name, log=log, height=420)
     widgets.chart(figure, opening.figure_name(case, "sodp-among-groups"))
 
 

@@ -63,7 +63,7 @@ def _recording() -> None:
         "A few minutes of EEG at rest, from 19 electrodes. Can it tell who is depressed? This recording is "
         "**simulated** from the average of the healthy reference group, so it belongs to no person."
     )
-    widgets.chart(trace_figure(excerpt(_demo("control").recording, 0, 10), height=500), "simulated-traces")
+    widgets.chart(trace_figure(excerpt(_demo("control").recording, 0, 10), scale_uv=50, height=500), "simulated-traces")
 
 
 def _results() -> None:

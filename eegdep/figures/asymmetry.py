@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 
 from eegdep._types import Array
 from eegdep.features.asymmetry import PAIR_LAYOUT, PAIRS, asymmetry_matrix
-from eegdep.figures.style import DIVERGING, GROUP_COLOURS, GROUP_NAMES, INK, Spec, axis, figure, plain
+from eegdep.figures.style import DIVERGING, GROUP_COLOURS, GROUP_NAMES, INK, ON_COLOUR, Spec, axis, figure, plain
 from eegdep.screening.comparison import GROUPS, Comparison
 from eegdep.study.features import mean_of_present
 
@@ -20,9 +20,15 @@ def pair_matrices(comparison: Comparison, measure: str, *, name: str, height: in
     gap = "no peak" if measure == "iaf" else "none"
     cells = []
     for matrix, values in zip(matrices, sources, strict=True):
-        words = {pair: f"{value:+.2f}" if np.isfinite(value) else gap for pair, value in values.items()}
+        words = {pair: f"{value:+z.2f}" if np.isfinite(value) else gap for pair, value in values.items()}
         text = [[f"{pair}<br><b>{words.get(pair, 'not recorded')}</b>" for pair in row] for row in pairs]
-        look = {"texttemplate": "%{text}", "textfont": {"size": 13}, "xgap": 3, "ygap": 3, "hoverinfo": "skip"}
+        look = {
+            "texttemplate": "%{text}",
+            "textfont": {"size": 13, "color": ON_COLOUR},
+            "xgap": 3,
+            "ygap": 3,
+            "hoverinfo": "skip",
+        }
         cells.append({"z": np.nan_to_num(matrix).tolist(), "text": text, **look})
     return _panels(cells, name, "(left − right) / (left + right)", {"visible": False}, height)
 
@@ -40,7 +46,8 @@ def electrode_matrices(comparison: Comparison, band: str, *, name: str, height: 
 
 def _panels(cells: list[Spec], name: str, label: str, ticks: Spec, height: int) -> Figure:
     values: Array = np.nan_to_num([cell["z"] for cell in cells])
-    reach = max(float(np.abs(values).max()), _LEAST_REACH)
+    room = 1.5 if "text" in cells[0] else 1.0  # keeps the cells light enough for their text
+    reach = max(room * float(np.abs(values).max()), _LEAST_REACH)
     titles = {plain(name): INK} | {f"{GROUP_NAMES[group]}, mean": GROUP_COLOURS[group] for group in GROUPS}
     traces, labels, axes = [], [], {}
     for place, (cell, (title, colour)) in enumerate(zip(cells, titles.items(), strict=True)):

@@ -34,7 +34,7 @@ def group_boxes(
         height=height,
         showlegend=True,
         xaxis=axis(range=span, tickvals=list(range(len(groups))), ticktext=ticks, showgrid=False, tickangle=0),
-        yaxis=axis(plain(label), type="log" if log else "linear", hoverformat=".3~g"),
+        yaxis=_values_axis(label, log),
     )
 
 
@@ -60,8 +60,12 @@ def channel_boxes(
         traces,
         height=height,
         xaxis=axis("Channel", tickvals=places.tolist(), ticktext=list(map(plain, channels)), showgrid=False),
-        yaxis=axis(plain(label), type="log" if log else "linear", hoverformat=".3~g"),
+        yaxis=_values_axis(label, log),
     )
+
+
+def _values_axis(label: str, log: bool) -> Spec:
+    return axis(plain(label), hoverformat=".3~g", **({"type": "log", "dtick": "D2"} if log else {}))
 
 
 def _box(group: Group, **more: object) -> Spec:

@@ -34,6 +34,11 @@ def places(channel: str) -> Array:
     return points.mean(axis=0, keepdims=True) if "-" in channel and len(points) else points
 
 
+def label_sides(y: Array) -> list[str]:
+    """Return where the names of marks at these heights go, so that they stay off the outline."""
+    return ["top center" if height < -0.25 else "bottom center" for height in y]
+
+
 def outline(centres: Array) -> Spec:
     """Return the head, nose and ears around each of `centres` (heads, 2), as one trace."""
     turn, half = np.linspace(0, 2 * np.pi, 73), np.linspace(-1.75, 1.75, 13)

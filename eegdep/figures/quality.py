@@ -30,7 +30,7 @@ def channel_map(quality: Quality, *, height: int = 360) -> Figure:
     for state, (colour, symbol) in _STATES.items():
         if found := [channel for channel in placed if channel.status == state]:
             x, y = np.vstack([head.places(channel.name) for channel in found]).T
-            labels = {"text": [channel.name for channel in found], "textposition": "bottom center"}
+            labels = {"text": [channel.name for channel in found], "textposition": head.label_sides(y)}
             hover = [f"{c.name}: {state}, {c.amplitude_uv:.1f} µV, artefacts {c.artefact_share:.0%}" for c in found]
             marks = {"mode": "markers+text", "marker": {"color": colour, "symbol": symbol, "size": 14}}
             named = {"name": f"{state.title()} ({len(found)})", "hovertext": hover, "hoverinfo": "text"}

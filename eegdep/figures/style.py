@@ -16,6 +16,8 @@ Spec = dict[str, Any]
 """A Plotly trace, shape or part of a layout, with nested dictionaries and no `a_b` shorthand."""
 
 INK = "#1f2933"
+ON_COLOUR = "#10161c"
+"""For marks on a coloured ground, which stay dark in both themes."""
 MUTED = "#84909c"
 GRID = "rgba(132,144,156,0.2)"
 CLEAR = "rgba(0,0,0,0)"
@@ -43,11 +45,20 @@ TOWARDS_GROUP = _scale("#17659e", "#82b9e0", "#f4f4f2", "#f2ab70", "#bf5306")
 """For values whose low end means control-like and whose high end depression-like."""
 SEQUENTIAL = _scale("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 
-_AXIS = {"gridcolor": GRID, "linecolor": MUTED, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_AXIS = {
+    "gridcolor": GRID,
+    "linecolor": MUTED,
+    "zeroline": False,
+    "automargin": True,
+    "ticklabelstandoff": 4,
+    "minorloglabels": "complete",
+    "title": {"standoff": 8, "font": {"size": 13}},
+}
 _TEMPLATE = {
     "layout": {
         "xaxis": _AXIS,
         "yaxis": _AXIS,
+        "coloraxis": {"colorbar": {"title": {"font": {"size": 13}}}},
         "colorway": [ACCENT, SECOND, WARNING, MUTED],
         "hoverlabel": {"bgcolor": "#27313b", "bordercolor": MUTED, "font": {"color": "#ffffff"}},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},

@@ -12,7 +12,7 @@ from plotly.graph_objects import Figure
 from eegdep._types import Array
 from eegdep.errors import MissingChannelsError
 from eegdep.figures import head
-from eegdep.figures.style import DIVERGING, INK, MUTED, SEQUENTIAL, Spec, figure, line, plain
+from eegdep.figures.style import DIVERGING, INK, MUTED, ON_COLOUR, SEQUENTIAL, Spec, figure, line, plain
 
 _PIXELS = 72
 _FEWEST_FOR_A_FIELD = 8
@@ -112,8 +112,7 @@ def _marks(
     points = np.vstack([np.empty((0, 2)), *map(head.places, values)]) + middle
     names = names and len(channels) <= _MOST_LABELS
     size = 20 if not filled else 9 if names else 5
-    # On the coloured field the marks keep one shade in both themes.
-    edge = "#10161c" if filled else INK
+    edge = ON_COLOUR if filled else INK
     return {
         "type": "scatter",
         "mode": "markers+text" if names else "markers",
@@ -121,7 +120,7 @@ def _marks(
         "y": points[:, 1].tolist(),
         "customdata": channels,
         "text": [part for name in values for part in name.split("/")],
-        "textposition": "bottom center",
+        "textposition": head.label_sides(points[:, 1]),
         "textfont": {"size": 11, "color": edge, "shadow": "0 0 3px #fff, 0 0 2px #fff" if filled else "none"},
         "hovertext": [
             f"{n}: {values[n]:{number}}" + (f"<br>{plain(hover[n])}" if n in hover else "") for n in channels
