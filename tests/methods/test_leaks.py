@@ -1,0 +1,80 @@
+"""People have their own signatures and random labels: only a leak can score above chance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eegdep.methods.registry import get_method
+from eegdep.study.bench import Bench
+from eegdep.study.dataset import Dataset
+from eegdep.study.evaluation import paper_outcomes, person_outcomes
+from eegdep.study.protocols import as_published, by_person, run, select_on_everybody
+from eegdep.study.runner import Runner
+from tests import generated
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    def make(person, _):
+        return generated.eeg(person=person, seconds=64, individuality=0.7)
+
+    return Bench(generated.cohort(tmp_path_factory.mktemp("random"), 24, make), runner=Runner(jobs=1))
+
+
+def accuracies(bench, method, options, labelings):
+    """Return the balanced accuracy by person and as published, each a mean over random labelings."""
+    recipe = get_method(method).recipe(options)
+    found = []
+    for seed in range(labelings):
+        groups = np.random.default_rng(seed).permutation([entry.group for entry in bench.entries]).tolist()
+        bench.entries = tuple(replace(e, group=group) for e, group in zip(bench.entries, groups, strict=True))
+        outcomes = person_outcomes(bench, [recipe], folds=4, repeats=1)
+        outcomes += paper_outcomes(bench, [recipe]) if recipe.paper else []
+        found.append([outcome.metrics.balanced_accuracy for outcome in outcomes])
+    return np.mean(found, axis=0)
+
+
+def chance(labelings):
+    """Two and a half standard errors of a mean accuracy over 24 people."""
+    return pytest.approx(0.5, abs=2.5 * 0.5 / np.sqrt(24 * labelings))
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "labelings", "leaks_to"),
+    [
+        ("sodp", {"hemisphere": "both"}, 3, 0.75),
+        ("wavelet", {"classifier": "linear-svm"}, 4, 0.95),
+        ("asymmetry", {}, 6, 0.68),
+    ],
+)
+def test_the_papers_protocol_scores_far_above_chance_and_the_person_protocol_at_it(
+    bench, method, options, labelings, leaks_to
+):
+    person, paper = accuracies(bench, method, options, labelings)
+    assert person == chance(labelings)
+    assert paper > leaks_to
+
+
+def test_deep_asymmetry_leaks_only_when_epochs_are_shuffled(bench):
+    pytest.importorskip("torch")
+    person, paper = accuracies(bench, "deep-asymmetry", {}, 1)
+    assert person == chance(1)
+    assert paper > 0.85
+
+
+def test_protocols_that_do_not_leak_score_at_chance(bench):
+    assert accuracies(bench, "band-power", {}, 6).tolist() == [chance(6), chance(6)]
+    assert accuracies(bench, "default", {}, 4).tolist() == [chance(4)]
+
+
+def test_selecting_on_everybody_turns_pure_noise_into_a_perfect_score(bench):
+    recipe = get_method("wavelet").recipe({"classifier": "linear-svm"})
+    people, labels = np.arange(34), np.repeat([1, 0], [25, 9])
+    X = np.random.default_rng(0).normal(size=(34, 3280))
+    data = Dataset(X=X, recording=people, person=people, entries=(), people=tuple(map(str, people)), labels=labels)
+    leaking = as_published(select_on_everybody(data, recipe.paper, 0), recipe.paper, 0)
+    honest = by_person(data, recipe.learning.learner(0), folds="person", repeats=1, seed=0)
+    outcomes = run(bench, "Noise", [leaking, honest])
+    assert leaking.data.X.shape == (34, 328)
+    assert (outcomes[0].metrics.accuracy, outcomes[1].metrics.balanced_accuracy) == (1, 0.5)
