@@ -25,6 +25,11 @@ def faster(work: str, peer: str, ours_s: float, peer_s: float, *, times: float) 
     return Ratio(work, peer, ours_s, peer_s, f"{times:g} times faster", peer_s >= times * ours_s)
 
 
+def at_most(work: str, peer: str, ours_s: float, peer_s: float, *, times: float) -> Ratio:
+    """Return the ratio for a target of taking at most so many times the peer's time."""
+    return Ratio(work, peer, ours_s, peer_s, f"at most {times:g} times its time", ours_s <= times * peer_s)
+
+
 def best_of(repeats: int, work: Callable[[], _Result]) -> tuple[float, _Result]:
     """Return the shortest wall time in seconds, and the last result."""
     times = []
