@@ -6,6 +6,7 @@ from typing import Any, Literal
 import msgspec
 
 from eegdep._types import Eyes, Group
+from eegdep.io.options import ReadOptions
 from eegdep.study.audit import Audit
 from eegdep.study.extraction import Skipped
 from eegdep.study.metrics import Metrics
@@ -161,7 +162,10 @@ class Member:
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """Methods run on a cohort. `failures` gives the reason for each method that could not run."""
+    """Methods run on a cohort. `failures` gives the reason for each method that could not run.
+
+    `read_options` are the facts that were stated for every file, if any were.
+    """
 
     title: str
     created: str
@@ -172,3 +176,4 @@ class Study:
     audit: Audit
     results: tuple[MethodResult, ...]
     failures: dict[str, str] = field(default_factory=dict)
+    read_options: ReadOptions | None = None

@@ -41,6 +41,7 @@ def run_study(
             results.append(run_method(bench, method, options, full=full, permutations=permutations))
         except EegdepError as error:
             failures[method.id] = str(error)
+    first = bench.entries[0].read_options
     return Study(
         title=title,
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
@@ -51,6 +52,7 @@ def run_study(
         audit=bench.audit,
         results=tuple(results),
         failures=failures,
+        read_options=first if all(entry.read_options == first for entry in bench.entries) else None,
     )
 
 
