@@ -10,7 +10,7 @@ def limits_of(evaluation: Evaluation, audit: Audit) -> tuple[str, ...]:
     limits = []
     if evaluation.intervals["auc"][0] <= 0.5:
         limits.append("It did no better than chance on new people, so it gives no verdict.")
-    if audit.baseline.follows_diagnosis:
+    if any(confound.follows_diagnosis for confound in audit.confounds):
         facts = ", ".join(confound.fact for confound in audit.confounds[:-1] if confound.follows_diagnosis)
         limits.append(
             f"In its training data the diagnosis follows how the recording was made ({facts or 'several facts'}). "
