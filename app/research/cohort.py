@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 import streamlit as st
 
 from app import access, jobs, widgets
-from app.research import parts
+from app.research import inputs, parts
+from eegdep._types import Group
 from eegdep.errors import EegdepError
 from eegdep.figures.csv import to_csv
 from eegdep.figures.tables import cohort_table
@@ -26,7 +27,7 @@ _LAYOUTS = """
 - Folders named **control** and **depressed**
 - A **BIDS** folder with participants.tsv
 - A **list** (CSV or xlsx) of file, person, group and, if known, eyes, beside its recordings
-- Anything else: fill in the table that comes next
+- Or the table that you fill in next
 """
 _CHANGES: dict[str, dict[str, Any]] = {
     "Group: control": {"group": "control", "use": True},
@@ -60,10 +61,10 @@ def ask(space: Workspace) -> Plan | None:
             return _local()
         if source == _HUSM:
             return _husm()
-        files = parts.uploader("cohort", folder=source == _FOLDER)
+        files = inputs.uploader("cohort", folder=source == _FOLDER)
         if st.button("Load the cohort", type="primary", disabled=not files):
             with st.spinner("Listing the recordings"):
-                return _uploaded(space, parts.take(files), "Uploaded recordings")
+                return _uploaded(space, inputs.take(files), "Uploaded recordings")
     return None
 
 
@@ -79,8 +80,8 @@ def _uploaded(space: Workspace, files: dict[str, bytes], origin: str) -> Plan:
 def _example(space: Workspace) -> Plan:
     with st.spinner("Simulating recordings"):
         files = {
-            f"{group}/simulated-{group}-{n}.edf": to_edf(simulate(group, duration_s=80, seed=first + n))
-            for group, first in (("control", 0), ("depressed", _EXAMPLE_PEOPLE))
+            f"{group}/simulated-{group}-{n}.edf": to_edf(simulate(group, duration_s=80, seed=100 * place + n))
+            for place, group in enumerate(get_args(Group))
             for n in range(1, _EXAMPLE_PEOPLE + 1)
         }
         plan = _uploaded(space, files, "Simulated recordings")
@@ -114,7 +115,7 @@ def _husm() -> Plan | None:
 
 def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
     """Show the list as a table. Return the plan with the visitor's corrections, having saved it."""
-    bar = st.container(horizontal=True, vertical_alignment="center")
+    bar = st.container(horizontal=True)
     # The editor reports changes against the rows that it was first given, so those must stay as they are.
     key = f"cohort-table-{st.session_state.get('cohort-tables', 0)}"
     if key not in st.session_state:
@@ -123,7 +124,7 @@ def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
     edited = st.data_editor(
         pd.DataFrame(map(asdict, st.session_state["cohort-rows"])).replace("", None),
         key=key,
-        height=min(38 + 35 * len(given.rows), 388),
+        height=min(38 + 35 * len(given.rows), 458),
         hide_index=True,
         disabled=["file"],
         placeholder="–",
@@ -144,11 +145,11 @@ def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
         save(plan)
     st.session_state["cohort-saved"] = plan.rows
     with bar:
-        counts = f"{plan.people('control')} controls, {plan.people('depressed')} depressed, {len(plan.used)} recordings"
-        st.markdown(f"**{counts}.** Double-click a cell to correct it.", width="stretch")
         if (filled := _fill(plan)) != plan:
             save(filled)
             _renew_table()
+        if (facts := inputs.stated_facts(plan.read_options)) != plan.read_options:
+            save(plan := replace(plan, read_options=facts))
         parts.download_button("CSV", partial(to_csv, cohort_table(plan.used)), COHORT_LIST)
     for note in plan.notes:
         st.caption(widgets.text(note))

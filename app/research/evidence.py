@@ -20,7 +20,7 @@ def accuracy(person: Evaluation, paper: Evaluation | None, name: str) -> None:
     left, right = st.columns([2, 3] if paper else 2, gap="medium")
     with left:
         widgets.chart(roc_figure(person, paper), f"{name}-roc")
-        st.caption("ROC curve: patients found against controls wrongly flagged, as the threshold moves.")
+        st.caption("ROC curve: patients found against controls flagged, at any threshold.")
     with right:
         widgets.chart(confusion_figure(person, paper), f"{name}-confusion")
         st.caption("Confusion matrix: who was called what. Counts are means over the repeats.")
@@ -37,6 +37,14 @@ def accuracy(person: Evaluation, paper: Evaluation | None, name: str) -> None:
     parts.bullets([*notes, *(f"{one.file} was left out. {one.reason}" for one in person.skipped)])
 
 
+def of_one_classifier(maps: Sequence[ChannelMap], name: str) -> list[ChannelMap]:
+    """Ask for a classifier where there are several, and return its maps."""
+    names = list(dict.fromkeys(one.classifier for one in maps))
+    if names[1:]:
+        names = [st.selectbox("Classifier", names, key=f"{name}-classifier", width=300, label_visibility="collapsed")]
+    return [one for one in maps if one.classifier == names[0]]
+
+
 def channels(
     maps: Sequence[ChannelMap],
     baseline: Confound | None,
@@ -45,32 +53,29 @@ def channels(
     paper_label: str = "",
     features: PersonFeatures | None = None,
 ) -> None:
-    """Show each channel's accuracy on the head. A click opens that channel."""
-    classifiers = list(dict.fromkeys(one.classifier for one in maps))
-    controls = st.container(horizontal=True, vertical_alignment="bottom")
-    classifier = classifiers[0]
-    if classifiers[1:]:
-        classifier = controls.selectbox("Classifier", classifiers, key=f"{name}-classifier", width=280)
-    by_protocol = {one.protocol: one for one in maps if one.classifier == classifier}
+    """Show one classifier's accuracy in each channel, on the head. A click opens that channel."""
+    by_protocol = {one.protocol: one for one in maps}
     person, paper = by_protocol["person"], by_protocol.get("paper")
     frame, key = tables.channels_table(person, paper, paper_label), f"{name}-channel"
     if st.session_state.get(key) not in set(frame["Channel"]):
         st.session_state[key] = frame["Channel"][0]
     # The click is read before the figure is drawn, so that the figure can ring the channel.
     _take_click(f"chart-{name}-topomap", key, set(frame["Channel"]))
-    channel = controls.selectbox("Channel", [score.channel for score in person.channels], key=key, width=160)
-    controls.caption(f"Each channel alone, with {widgets.text(classifier)}. Click one on the head to open it.")
     heads = {"By person": person, paper_label: paper} if paper else {"": person}
-    left, right = st.columns([3, 2] if paper else 2, gap="medium")
+    left, right = st.columns([4, 3] if paper else [3, 4], gap="medium")
     with left:
-        if figure := accuracy_topomap(heads, selected=channel):
+        if figure := accuracy_topomap(heads, selected=st.session_state[key]):
             widgets.chart(figure, f"{name}-topomap", clickable=True)
         else:
             st.info("These channels have no known place on the head. Name them as 10-20 electrodes to get a map.")
+        st.caption(
+            f"Each channel alone ({widgets.text(person.classifier)}). **Click one to open it.** "
+            "The best of many is partly lucky: expect less of it in a new cohort."
+        )
     with right:
-        _one_channel(person, channel, features if features and channel in features.channels else None, baseline, name)
-    st.caption("The best of many channels is partly lucky: expect less of it in a new cohort.")
-    parts.numbers(frame, f"{name}-channels")
+        _one_channel(person, key, features, baseline, name)
+    with st.expander("Every channel's values"):
+        parts.numbers(frame, f"{name}-channels")
 
 
 def _take_click(chart: str, key: str, known: set[str]) -> None:
@@ -82,27 +87,24 @@ def _take_click(chart: str, key: str, known: set[str]) -> None:
 
 
 def _one_channel(
-    scores: ChannelMap, channel: str, features: PersonFeatures | None, baseline: Confound | None, name: str
+    scores: ChannelMap, key: str, features: PersonFeatures | None, baseline: Confound | None, name: str
 ) -> None:
-    score = next(score for score in scores.channels if score.channel == channel)
-    low, high = score.interval
-    st.markdown(
-        f"**Channel {widgets.text(channel)}**: balanced accuracy {score.balanced_accuracy:.2f} by person "
-        f"(95% interval {low:.2f} to {high:.2f}), AUC {score.auc:.2f}"
-    )
-    if features is None:
-        widgets.chart(channel_ranking(scores, baseline, selected=channel), f"{name}-ranking")
-        return
-    tests = _tests(features)
-    own = tests[tests["Channel"] == channel]
-    feature = st.selectbox(
-        "Feature",
-        own["Feature"],
-        format_func=feature_label,
-        key=f"{name}-{channel}-feature",
-        label_visibility="collapsed",
-    )
-    _boxes(features, tests, channel, feature, f"{name}-channel-boxes", height=250)
+    by_name = {score.channel: score for score in scores.channels}
+    with st.container(border=True, gap="xsmall"):
+        pickers = st.container(horizontal=True)
+        channel = pickers.selectbox("Channel", by_name, key=key, width=125, label_visibility="collapsed")
+        score = by_name[channel]
+        st.markdown(
+            f"**{widgets.text(channel)} alone: balanced accuracy {score.balanced_accuracy:.2f}** "
+            f"(95% interval {score.interval[0]:.2f} to {score.interval[1]:.2f})"
+        )
+        if features is None or channel not in features.channels:
+            widgets.chart(channel_ranking(scores, baseline, selected=channel), f"{name}-ranking")
+            return
+        tests = _tests(features)
+        own, key = tests["Feature"][tests["Channel"] == channel], f"{name}-{channel}-feature"
+        feature = pickers.selectbox("Feature", own, format_func=feature_label, key=key, label_visibility="collapsed")
+        _boxes(features, tests, channel, feature, f"{name}-channel-boxes", height=250)
 
 
 def differences(features: PersonFeatures, name: str) -> None:
@@ -128,7 +130,7 @@ def _boxes(
     widgets.chart(feature_boxes(features, channel, feature, height=height), name)
     st.caption(
         f"Effect size {test['Effect size']:+.2f} (−1 to 1; positive where patients are higher). "
-        f"Mann-Whitney p = {test['p']:.2g}, and {test['p, Holm']:.2g} corrected for {len(tests):,} tests."
+        f"Mann-Whitney p = {test['p']:.2g}, or {test['p, Holm']:.2g} when corrected for {len(tests):,} tests."
     )
 
 
@@ -136,14 +138,15 @@ def _tests(features: PersonFeatures) -> pd.DataFrame:
     """A thousand tests take a second, so the session keeps the last table."""
     kept = st.session_state.get("group-tests")
     if kept is None or kept[0] != features:
-        kept = st.session_state["group-tests"] = features, tables.tests_table(features)
+        with st.spinner("Testing every feature"):
+            kept = st.session_state["group-tests"] = features, tables.tests_table(features)
     return kept[1]
 
 
 def audit(found: Audit, name: str, models: Sequence[tuple[str, Evaluation]] = ()) -> None:
     """Show a cohort's flaws, and how well facts that are not brain activity tell its groups apart."""
     baseline = found.baseline
-    if baseline.follows_diagnosis:
+    if any(confound.follows_diagnosis for confound in found.confounds):
         st.warning(
             f"**With no EEG at all, {widgets.text(baseline.fact)} reaches a balanced accuracy of "
             f"{baseline.balanced_accuracy:.2f}.** A model may learn how the recordings were made in place of the "
@@ -157,12 +160,20 @@ def audit(found: Audit, name: str, models: Sequence[tuple[str, Evaluation]] = ()
             f"(95% interval {baseline.interval[0]:.2f} to {baseline.interval[1]:.2f}).",
             icon=":material/info:",
         )
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([4, 3], gap="large")
     with left:
         widgets.chart(confounds_figure(found, models), f"{name}-confounds")
         st.caption("Confounds: how well each fact alone tells patients from controls, with 95% intervals.")
-        parts.numbers(tables.confounds_table(found), f"{name}-confounds")
+        with st.expander("The figure's values"):
+            parts.numbers(tables.confounds_table(found), f"{name}-confounds")
     with right:
         st.subheader("Findings", anchor=False)
         st.caption(f"{found.recordings} recordings of {found.people} people take part.")
-        parts.bullets(found.findings or ["No copies, noisy recordings or unreadable files were found."])
+        parts.bullets(_findings(found) or ["No copies, noisy recordings or unreadable files were found."])
+
+
+def _findings(found: Audit) -> list[str]:
+    """The figure gives each confound's numbers, so one sentence stands for all of them."""
+    facts = ", ".join(confound.fact for confound in found.confounds[:-1] if confound.follows_diagnosis)
+    others = [finding for finding in found.findings if not finding.startswith("The diagnosis follows ")]
+    return [f"The diagnosis follows {facts}.", *others] if facts else others

@@ -1,13 +1,15 @@
 """The last step of a study: its results, training a model from it, and saving it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
 from app import jobs, navigation, widgets
-from app.research import parts, results
+from app.research import kept, parts, results
 from app.views.studies import OPEN
 from eegdep.screening import tasks
+from eegdep.study.commands import COHORT_LIST, train_command
 from eegdep.study.plan import Plan
 from eegdep.study.results import Study
 from eegdep.study.workspace import Workspace
@@ -24,7 +26,7 @@ def show(space: Workspace, study: Study, plan: Plan) -> None:
         results.download(study)
         _offer_saving(space, study, plan, disabled=state == "running")
     if state != "absent" and jobs.follow(training, "Training the model", cancel=training.cancel):
-        _trained(training.result(str))
+        _trained(training.request(tasks.TrainRequest), training.result(str))
     results.show(study)
 
 
@@ -34,7 +36,7 @@ def _offer_training(space: Workspace, study: Study, plan: Plan) -> None:
         method = st.selectbox("Method", titles, format_func=titles.__getitem__)
         name = st.text_input("Name of the model", f"{study.title}, {titles[method]}"[:80], max_chars=80).strip()
         credit = st.text_input("Whose recordings are these?", help="For the model's card. It may be left empty.")
-        st.caption("It is fitted on everybody. Its card carries the results by person, with the people's ids.")
+        st.caption("It is fitted on everybody. Its card holds each person's id and score, and the audit.")
         if st.button("Train and save", type="primary", disabled=not name):
             request = tasks.TrainRequest(
                 plan=plan,
@@ -42,26 +44,41 @@ def _offer_training(space: Workspace, study: Study, plan: Plan) -> None:
                 method=method,
                 name=name,
                 credit=credit.strip() or f"{plan.origin}.",
-                shelf=str(parts.shelf().folder),
+                shelf=str(kept.shelf().folder),
             )
             space.job("training").start(tasks.train, request)
             st.rerun()
 
 
-def _trained(model_id: str) -> None:
-    for model in parts.shelf().models():
+def _trained(request: tasks.TrainRequest, model_id: str) -> None:
+    for model in kept.shelf().models():
         if model.card.id == model_id:
             with st.container(border=True, horizontal=True, vertical_alignment="center"):
                 st.markdown(f"The model **{widgets.text(model.card.title)}** is trained and saved.", width="stretch")
-                parts.screen_button(model, primary=False)
-                parts.model_download(model)
+                kept.screen_button(model, primary=False)
+                kept.model_download(model)
+                with st.popover("Repeat this", icon=":material/terminal:"):
+                    parts.repeat(f"Run this beside the study's {COHORT_LIST}.", _train_command(request))
+
+
+def _train_command(request: tasks.TrainRequest) -> str:
+    plan, method = request.plan, request.method
+    return train_command(
+        method,
+        plan.methods[method],
+        name=request.name,
+        credit=request.credit,
+        seed=plan.seed,
+        read_options=plan.read_options,
+    )
 
 
 def _offer_saving(space: Workspace, study: Study, plan: Plan, *, disabled: bool) -> None:
     removed = "The uploaded recordings and their" if Path(plan.folder) == space.recordings else "The cached"
     with st.popover("Save study", icon=":material/save:", type="primary", disabled=disabled):
+        title = st.text_input("Title", study.title, max_chars=80).strip() or study.title
         st.write(f"The results are kept. {removed} features are removed, so train any model first.")
         if st.button("Save and close", type="primary"):
-            name = parts.library().save(study)
+            name = kept.library().save(replace(study, title=title))
             space.discard()
             st.switch_page(navigation.page("studies"), query_params={OPEN: name})

@@ -55,10 +55,10 @@ def _method(method: Method, options: dict[str, str] | None) -> dict[str, str] | 
         if not on:
             return None
         settled = method.settle(options)
-        with st.container(horizontal=True):
-            return {
-                option: st.selectbox(
-                    option.capitalize(), values, values.index(settled[option]), key=f"{method.id}-{option}", width=165
-                )
-                for option, values in method.choices.items()
-            }
+        columns = st.columns(max(len(settled), 4), gap="xsmall")
+        return {
+            option: column.selectbox(
+                option.capitalize(), values, values.index(settled[option]), key=f"{method.id}-{option}"
+            )
+            for column, (option, values) in zip(columns, method.choices.items(), strict=False)
+        }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from app import widgets
 from app.research import evidence, parts
@@ -19,8 +20,8 @@ _SHARES = ["Published", "Paper's protocol", "By person", "95% low", "95% high"]
 _VIEWS = ("Accuracy", "Channels", "Group differences", "Paper's figures")
 
 
-def show(study: Study, *, husm: bool = False) -> None:
-    """Show a study. `husm` says that its cohort is the one which a paper used too."""
+def show(study: Study) -> None:
+    """Show a study."""
     for method, reason in study.failures.items():
         widgets.error(f"The method {method} could not run. {reason}")
     results = tables.in_order(study)
@@ -28,12 +29,12 @@ def show(study: Study, *, husm: bool = False) -> None:
     overview, *methods, audit = st.tabs(titles, key=f"results-{study.created}", on_change="rerun")
     if overview.open and results:
         with overview:
-            _overview(study, husm)
+            _overview(study)
             _repeat(study, study.results)
     for tab, result in zip(methods, results, strict=True):
         if tab.open:
             with tab:
-                _method(study, result, husm)
+                _method(study, result)
                 _repeat(study, [result])
     if audit.open:
         with audit:
@@ -47,54 +48,57 @@ def download(study: Study) -> None:
     parts.download_button("Download study", partial(encode_study, study), commands.file_name(study.title, SUFFIX))
 
 
-def _overview(study: Study, husm: bool) -> None:
-    widgets.chart(claims_figure(study, husm=husm, height=320), "published-and-by-person")
+def _overview(study: Study) -> None:
+    widgets.chart(claims_figure(study, height=320), "published-and-by-person")
     st.caption(
         "**By person** is the figure for a new patient: the balanced accuracy on people whom the model never saw. "
         "A protocol **leaks** if the model sees something of its test people. "
         "**No EEG** is what a fact about the recordings reaches with no brain activity at all."
     )
-    frame = tables.claims_table(study, husm=husm)
+    frame = tables.claims_table(study)
     frame[_SHARES] *= 100
     parts.numbers(frame, "results", percent=_SHARES)
 
 
-def _method(study: Study, result: MethodResult, husm: bool) -> None:
+def _method(study: Study, result: MethodResult) -> None:
     name, baseline = result.method, study.audit.baseline
     settings = ", ".join(f"{option} {value}" for option, value in result.person.options.items())
-    about = [f"Settings: {settings}."]
+    about, published = [f"Our settings: {settings}."], None
     if result.headline.setting != settings:
-        about.append(f"These figures use all channels together; the overview's are for {result.headline.setting}.")
+        about.append(f"The figures above use all channels together; the overview's are for {result.headline.setting}.")
     if paper := tables.publication_of(name):
-        cohort = "these data" if husm and paper.on_husm else "another cohort"
-        about.insert(0, f"Published: {paper.accuracy:.1%} on {cohort}, with {paper.setting} ({paper.citation}).")
-    st.caption(widgets.text(" ".join(about)))
-    parts.headline(result.person, baseline, result.paper)
+        about.insert(0, f"The paper: {paper.citation}. Its figure is for {paper.setting}.")
+        note = "On this data set" if tables.shares_data(study, paper) else "On another cohort"
+        published = "Published accuracy", f"{paper.accuracy:.2f}", note, widgets.text(about[0])
+    parts.headline(result.person, baseline, result.paper, published=published)
     views = _VIEWS if result.paper else _VIEWS[:-1]
-    view = st.segmented_control(
+    bar = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
+    view = bar.segmented_control(
         "View", views, default=views[0], required=True, key=f"{name}-view", label_visibility="collapsed"
     )
     if view == "Accuracy":
         evidence.accuracy(result.person, result.paper, name)
     elif view == "Channels":
         label = tables.protocol_label(result.paper) if result.paper else ""
-        evidence.channels(
-            result.maps, baseline, name, paper_label=label, features=result.map_features or result.features
-        )
+        features = result.map_features or result.features
+        with bar:
+            maps = evidence.of_one_classifier(result.maps, name)
+        evidence.channels(maps, baseline, name, paper_label=label, features=features)
     elif view == "Group differences":
         evidence.differences(result.features, name)
     else:
-        _exhibits(study, result)
+        _exhibits(study, result, bar)
+    st.caption(widgets.text(" ".join(about)))
 
 
-def _exhibits(study: Study, result: MethodResult) -> None:
+def _exhibits(study: Study, result: MethodResult, bar: DeltaGenerator) -> None:
     if not result.exhibits:
         st.info("The paper's own tables and figures come from a full run. This study was a headline run.")
         return
     exhibits = sorted(result.exhibits, key=lambda exhibit: exhibit.kind == "table")
     titles = [f"{'Table' if exhibit.kind == 'table' else 'Figure'}: {exhibit.title}" for exhibit in exhibits]
-    label = f"{len(titles)} figures and tables, redrawn from these results"
-    title = st.selectbox(label, titles, key=f"{result.method}-exhibit", width=640)
+    key = f"{result.method}-exhibit"
+    title = bar.selectbox("Figure or table", titles, key=key, width=560, label_visibility="collapsed")
     exhibit, leak = exhibits[titles.index(title)], result.paper.leak if result.paper else None
     name, frame = f"{result.method} {exhibit.title}", tables.exhibit_table(exhibit)
     leaking = leak and any("paper's protocol" in str(cell).lower() for cell in (*exhibit.columns, *frame.values.flat))
@@ -112,7 +116,7 @@ def _exhibits(study: Study, result: MethodResult) -> None:
 def _repeat(study: Study, results: Sequence[MethodResult]) -> None:
     with st.expander("Repeat this", icon=":material/terminal:"):
         advice = f"Put {commands.COHORT_LIST} in the recordings' folder and run either of these there."
-        made = widgets.text(f"Made with {study.software}.")
+        made = widgets.text(f"The list lacks what the audit dropped. The results were made with {study.software}.")
         parts.repeat(f"{advice} {made}", commands.study_command(study, results), commands.study_python(study, results))
         listing = tables.cohort_table(study.members)
         parts.download_button(f"Download {commands.COHORT_LIST}", partial(to_csv, listing), commands.COHORT_LIST)

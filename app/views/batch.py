@@ -6,13 +6,14 @@ from pathlib import Path
 import streamlit as st
 
 from app import jobs, navigation, state, widgets
-from app.research import parts
+from app.research import inputs, kept, parts
 from eegdep.figures import tables
+from eegdep.figures.style import OUTCOME_COLOURS, WARNING
 from eegdep.screening import tasks
 from eegdep.screening.outcome import DISCLAIMER, HEADLINES
 from eegdep.screening.simulation import DEMOS, demo_file
-from eegdep.study.commands import command
-from eegdep.study.workspace import Workspace
+from eegdep.study.commands import command, reading_flags
+from eegdep.study.workspace import KEPT_DAYS, Workspace
 
 
 def render() -> None:
@@ -27,43 +28,53 @@ def render() -> None:
 
 
 def _ask(space: Workspace) -> None:
-    models = parts.models()
+    models = kept.models()
     with st.container(border=True):
-        files = parts.uploads("batch")
+        files = inputs.uploads("batch")
         left, right = st.columns(2)
         with left:
-            key = parts.model_choice("Model", models, state.active_model_key())
+            key = kept.model_choice("Model", models, state.active_model_key())
         with right:
-            eyes = parts.eyes_choice("batch-eyes")
+            eyes = inputs.eyes_choice("batch-eyes")
         with st.container(horizontal=True, vertical_alignment="center"):
             start = st.button("Screen all", type="primary", disabled=not files, icon=":material/play_arrow:")
-            demo = st.button("Try it with simulated recordings", type="tertiary")
-    st.caption("The files are removed as soon as they are screened. One that cannot be read stops no other.")
+            facts = inputs.stated_facts()
+            demo = st.button("Try it with simulated recordings", icon=":material/science:")
+    st.caption(
+        "One file that cannot be read stops no other. The files are removed as soon as they are screened, and the "
+        f"table when you clear it, or after {KEPT_DAYS} days."
+    )
     if start or demo:
         with st.spinner("Taking the files"):
-            space.receive(parts.take(files) if start else dict(map(demo_file, DEMOS)))
-        source, title = parts.model_source(key, models[key], space), models[key].card.title
-        request = tasks.FilesRequest(folder=str(space.recordings), model=source, model_title=title, eyes=eyes)
+            space.receive(inputs.take(files) if start else dict(map(demo_file, DEMOS)))
+        source, title = kept.model_source(key, models[key], space), models[key].card.title
+        request = tasks.FilesRequest(
+            folder=str(space.recordings), model=source, model_title=title, eyes=eyes, read_options=facts
+        )
         space.job("batch").start(tasks.screen_files, request)
         st.rerun()
 
 
 def _results(request: tasks.FilesRequest, batch: tasks.Batch, space: Workspace) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{widgets.text(request.model_title)}.** {widgets.text(batch.evidence)}", width="stretch")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.container().markdown(f"**{widgets.text(request.model_title)}.** {widgets.text(batch.evidence)}")
         st.button("Clear and start again", on_click=space.discard, icon=":material/restart_alt:")
     counts = Counter(row.outcome for row in batch.rows)
     cards = [(name.capitalize().replace("Not-", "Not "), counts[name], about) for name, about in HEADLINES.items()]
     cards.append(("Failed", len(batch.failures), "The file could not be read."))
     for column, (label, count, about) in zip(st.columns(len(cards), gap="xsmall"), cards, strict=True):
         column.metric(label, count, help=about, border=True)
-    reason = st.column_config.TextColumn(width="large", help="Double-click a cell to read it all.")
-    parts.numbers(tables.batch_table(batch), "batch", column_config={"Reason": reason})
+    colours = {**OUTCOME_COLOURS, "failed": WARNING}
+    config = {
+        "Outcome": st.column_config.MultiselectColumn(options=list(colours), color=list(colours.values()), width=135),
+        "Clean (s)": st.column_config.NumberColumn(help="Seconds of signal that are free of artefacts."),
+        "Notes": st.column_config.TextColumn(width="large", help="Double-click a cell to read it all."),
+    }
+    parts.numbers(tables.batch_table(batch), "batch", column_config=config)
+    parts.reasons("Why there is no verdict", [(row.file, row.reason) for row in batch.rows if row.score is None])
     if counts["not-applicable"]:
-        navigation.link("calibrate", "Recordings from your own equipment not covered? Calibrate the model to it")
-    if batch.failures:
-        st.subheader("Files that failed", anchor=False)
-        parts.bullets([f"{failure.file}: {failure.reason}" for failure in batch.failures])
+        navigation.link("calibrate", "Calibrate the model to your equipment")
+    parts.reasons("Files that failed", [(failure.file, failure.reason) for failure in batch.failures])
     raw = tables.raw_scores_table(batch)
     if len(raw):
         with st.expander("Raw scores of the recordings with no verdict"):
@@ -71,5 +82,5 @@ def _results(request: tasks.FilesRequest, batch: tasks.Batch, space: Workspace) 
             parts.numbers(raw, "raw-scores")
     if batch.rows:
         with st.expander("Repeat this", icon=":material/terminal:"):
-            flags = [("model", Path(request.model).name), ("eyes", request.eyes)]
+            flags = [("model", Path(request.model).name), ("eyes", request.eyes), *reading_flags(request.read_options)]
             parts.repeat(parts.BESIDE_THE_FILES, command("screen", [row.file for row in batch.rows], flags))

@@ -5,11 +5,11 @@ from pathlib import Path
 import streamlit as st
 
 from app import jobs, state, widgets
-from app.research import parts
+from app.research import inputs, kept, parts
 from eegdep.screening import tasks
 from eegdep.screening.bundle import SUFFIX, load_model
 from eegdep.screening.calibration import FEWEST_RECORDINGS
-from eegdep.study.commands import command, file_name
+from eegdep.study.commands import command, file_name, reading_flags
 from eegdep.study.workspace import Workspace
 
 _NEEDS = f"""
@@ -40,32 +40,35 @@ def render() -> None:
 
 
 def _ask(space: Workspace) -> None:
-    models = {key: model for key, model in parts.models().items() if model.site is None}
+    models = {key: model for key, model in kept.models().items() if model.site is None}
     form, guide = st.columns([3, 2], gap="large")
     with guide:
         for title, words in (("What you need", _NEEDS), ("What you get", _GIVES)):
             st.subheader(title, anchor=False)
             st.markdown(words)
     with form.container(border=True):
-        files = parts.uploads("calibration")
+        files = inputs.uploads("calibration")
         left, right = st.columns(2)
         with left:
-            key = parts.model_choice("Model to start from", models, state.active_model_key())
+            key = kept.model_choice("Model to start from", models, state.active_model_key())
         with right:
-            eyes = parts.eyes_choice("calibration-eyes")
+            eyes = inputs.eyes_choice("calibration-eyes")
         name = st.text_input("Name of the new model", "My clinic", max_chars=60).strip()
-        start = st.button("Calibrate", type="primary", disabled=not (files and name), icon=":material/tune:")
+        with st.container(horizontal=True):
+            start = st.button("Calibrate", type="primary", disabled=not (files and name), icon=":material/tune:")
+            facts = inputs.stated_facts()
     form.caption(
         "The recordings are removed once they are measured. The model keeps summary values and no file's name."
     )
     if start:
         with st.spinner("Taking the files"):
-            space.receive(parts.take(files))
+            space.receive(inputs.take(files))
         request = tasks.CalibrateRequest(
             folder=str(space.recordings),
-            model=parts.model_source(key, models[key], space),
+            model=kept.model_source(key, models[key], space),
             model_title=models[key].card.title,
             eyes=eyes,
+            read_options=facts,
             name=name,
             out=str(space.folder / "calibrated"),
         )
@@ -96,17 +99,21 @@ def _results(request: tasks.CalibrateRequest, done: tasks.Calibration, space: Wo
     if not model.card.beats_chance:
         st.warning("The model did no better than chance in its own validation, so it gives no verdict here either.")
     with st.container(horizontal=True, vertical_alignment="center"):
-        parts.screen_button(model)
-        saved = parts.is_saved(model)
+        kept.screen_button(model)
+        saved = kept.is_saved(model)
         if st.button("Saved" if saved else "Save", icon=":material/save:", disabled=saved):
-            parts.shelf().save(parts.models()[parts.adopt(model, activate=False)])
+            key = kept.adopt(model)
+            kept.shelf().save(state.visitor_models()[key])
             st.rerun()
-        parts.model_download(model)
+        kept.model_download(model)
         st.button("Clear and start again", on_click=space.discard, icon=":material/restart_alt:")
-    if done.left_out:
-        st.subheader("Files that were left out", anchor=False)
-        parts.bullets([f"{one.file}: {one.reason}" for one in done.left_out])
+    parts.reasons("Files that were left out", [(one.file, one.reason) for one in done.left_out])
     with st.expander("Repeat this", icon=":material/terminal:"):
-        flags = [("model", Path(request.model).name), ("eyes", request.eyes), ("name", request.name)]
+        flags: list[tuple[str, object]] = [
+            ("model", Path(request.model).name),
+            ("eyes", request.eyes),
+            ("name", request.name),
+        ]
+        flags += reading_flags(request.read_options)
         line = command("calibrate", done.files, [*flags, ("out", file_name(request.name, f"-site{SUFFIX}"))])
         parts.repeat(parts.BESIDE_THE_FILES, line)

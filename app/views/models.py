@@ -3,7 +3,7 @@
 import streamlit as st
 
 from app import navigation, state, widgets
-from app.research import evidence, parts
+from app.research import evidence, inputs, kept, parts
 from eegdep.figures import tables
 from eegdep.screening.bundle import decode_model
 from eegdep.screening.card import ModelCard
@@ -17,11 +17,11 @@ _TABS = ("Card", "Accuracy", "Channels", "Training cohort's audit", "All models"
 def render() -> None:
     """Draw the page."""
     widgets.header("Models", "What each model was trained on, how it did on people it had never seen, and its limits.")
-    models = parts.models()
+    models = kept.models()
     wanted = st.session_state.pop("opened-model", None) or st.session_state.get(_SHOWN)
     st.session_state[_SHOWN] = wanted if wanted in models else state.active_model_key()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        labels = {key: parts.model_label(key, model) for key, model in models.items()}
+        labels = {key: kept.model_label(key, model) for key, model in models.items()}
         key = st.selectbox("Model", labels, format_func=labels.__getitem__, key=_SHOWN, label_visibility="collapsed")
         _actions(key, models[key])
     card, found = models[key].card, models[key].card.evaluation
@@ -52,18 +52,19 @@ def render() -> None:
 
 
 def _actions(key: str, model: Model) -> None:
-    parts.screen_button(model, key=key)
-    parts.model_download(model)
+    kept.screen_button(model, key=key)
+    kept.model_download(model)
     if key in state.visitor_models():
-        if not parts.shelf().holds(model):
-            st.button("Save", on_click=parts.shelf().save, args=(model,), icon=":material/save:")
+        if not kept.shelf().holds(model) and st.button("Save", icon=":material/save:"):
+            kept.shelf().save(model)
+            st.rerun()
         if parts.confirmed("Delete", "The model is removed for good, unless you have its file.", key=f"delete-{key}"):
-            parts.shelf().delete(model)
+            kept.shelf().delete(model)
             del state.visitor_models()[key]
             st.rerun()
     with st.popover("Open a file", icon=":material/upload:", key=f"open-{key}"):
-        if opened := parts.opened_file("A model's file (.eegdep)", decode_model):
-            st.session_state["opened-model"] = parts.adopt(opened, activate=False)
+        if opened := inputs.opened_file("A model's file (.eegdep)", decode_model):
+            st.session_state["opened-model"] = kept.adopt(opened)
             st.rerun()
         st.caption("Opening a model runs no code from it. It is kept for this visit only, unless you save it.")
 

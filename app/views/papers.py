@@ -16,4 +16,4 @@ def render() -> None:
         "Published methods, run again on the public HUSM recordings (Mumtaz 2016, CC BY 4.0): once as the paper "
         "tested them, and once with people kept apart.",
     )
-    results.show(_study(), husm=True)
+    results.show(_study())

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from app import navigation, widgets
-from app.research import parts, results
+from app.research import inputs, kept, parts, results
 from eegdep.study.library import Saved
 from eegdep.study.results import Study
 from eegdep.study.storage import decode_study
@@ -15,21 +15,21 @@ OPEN = "study"
 def render() -> None:
     """Draw the page."""
     name = st.query_params.get(OPEN, "")
-    if study := parts.library().find(name):
+    if study := kept.library().find(name):
         _opened(name, study)
         return
     widgets.header("Saved studies", "A saved study holds results and each person's typical features, but no recording.")
     if name:
         st.info("That study is not among your saved ones.")
-    listing = parts.library().listing()
+    listing = kept.library().listing()
     for saved in listing:
         _entry(saved)
     if not listing:
         with widgets.empty("No saved studies yet", "Run a study and save it, or import one that a colleague sent."):
             navigation.link("study")
             navigation.link("papers", "See a finished study")
-    if imported := parts.opened_file("Import a study (.study.json)", decode_study):
-        st.query_params[OPEN] = parts.library().save(imported)
+    if imported := inputs.opened_file("Import a study (.study.json)", decode_study):
+        st.query_params[OPEN] = kept.library().save(imported)
         st.rerun()
 
 
@@ -60,6 +60,6 @@ def _opened(name: str, study: Study) -> None:
 
 def _delete(name: str) -> None:
     if parts.confirmed("Delete", "The study is removed for good. Models trained in it stay.", key=f"delete-{name}"):
-        parts.library().delete(name)
+        kept.library().delete(name)
         st.query_params.clear()
         st.rerun()

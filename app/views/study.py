@@ -68,8 +68,14 @@ def _onward(label: str, step: str, *, disabled: bool = False) -> None:
 
 
 def _cohort(space: Workspace, plan: Plan) -> None:
-    edited = cohort.edit(plan, partial(save_plan, path=space.plan))
-    _onward("Audit the cohort", _AUDIT, disabled=not _is_sound(edited))
+    bar, problems = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    plan = cohort.edit(plan, partial(save_plan, path=space.plan))
+    with problems:
+        sound = _is_sound(plan)
+    with bar:
+        counts = f"{plan.people('control')} controls, {plan.people('depressed')} depressed, {len(plan.used)} recordings"
+        st.markdown(f"**{counts}.** Double-click a cell to correct it.", width="stretch")
+        _onward("Audit the cohort", _AUDIT, disabled=not sound)
 
 
 def _audit(space: Workspace, plan: Plan) -> None:
@@ -85,7 +91,7 @@ def _audit(space: Workspace, plan: Plan) -> None:
         job.cancel()
         _go(_COHORT)
 
-    if job.status().state == "absent" or job.request(tasks.StudyRequest).plan.used != plan.used:
+    if job.status().state == "absent" or not plan.has_cohort_of(job.request(tasks.StudyRequest).plan):
         start()
     if jobs.follow(job, "Auditing the cohort", cancel=cancel, retry=start):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -129,7 +135,7 @@ def _results(space: Workspace, plan: Plan) -> None:
         job.cancel()
         _go(_METHODS)
 
-    if run.used != plan.used:
+    if not plan.has_cohort_of(run):
         st.warning("The list has changed since this run began. Run the study again to use the changes.")
     if jobs.follow(job, f"Running {widgets.text(run.title)}", cancel=cancel, retry=partial(_start, space, run)):
         finish.show(space, job.result(Study), run)

@@ -26,7 +26,7 @@ def accuracy_topomap(maps: Mapping[str, ChannelMap], *, selected: str | None = N
     }
     heads = {title: {s.channel: s.balanced_accuracy for s in one.channels} for title, one in maps.items()}
     label = "Balanced accuracy (0.5 is chance)"
-    return topomaps(heads, label=label, centre=0.5, limits=(0, 1), hover=hover, selected=selected, height=360)
+    return topomaps(heads, label=label, centre=0.5, limits=(0, 1), hover=hover, selected=selected, height=330)
 
 
 def channel_ranking(scores: ChannelMap, baseline: Confound | None, *, selected: str | None = None) -> Figure:
@@ -44,11 +44,11 @@ def channel_ranking(scores: ChannelMap, baseline: Confound | None, *, selected: 
     )
     return figure(
         [dots],
-        height=360,
+        height=270,
         shapes=guides(baseline, upright=False),
         showlegend=True,
-        xaxis=axis("Channel", type="category", dtick=1, showgrid=False),
-        yaxis=axis("Balanced accuracy by person (0 to 1)", range=[0, 1.03], dtick=0.25),
+        xaxis=axis("Channel", type="category", dtick=1, showgrid=False, tickfont={"size": 11}),
+        yaxis=axis("Balanced accuracy (0 to 1)", range=[0, 1.03], dtick=0.25),
     )
 
 
@@ -56,7 +56,9 @@ def feature_label(feature: str) -> str:
     """Return a feature's name in words, with its unit."""
     units = {name: unit for family in FAMILIES.values() for name, unit in family.units.items()}
     unit = units.get(feature) or ("µV²" if feature.endswith("-power") and ":" not in feature else "no unit")
-    words = feature.replace(":", ", ").replace("-", " ")
+    band, _, partner = feature.partition(":")
+    words = f"{band} log covariance with {partner}" if head.ends(partner) else f"{band} {partner}".strip()
+    words = words.replace("-", " ").replace("iaf", "alpha peak frequency")
     return f"{words[:1].upper()}{words[1:]} ({unit})"
 
 
@@ -66,4 +68,6 @@ def feature_boxes(features: PersonFeatures, channel: str, feature: str, *, heigh
     controls, depressed = (values[:, row, column] for values in group_values(features))
     label = feature_label(feature)
     log = "µV²" in label and not ((controls <= 0).any() or (depressed <= 0).any())
+    # The picker beside the plot has the whole name, which would not fit along the axis.
+    label = label if len(label) < 34 else "Value " + label[label.rindex("(") :]
     return group_boxes({"control": controls, "depressed": depressed}, label=label, log=log, height=height)

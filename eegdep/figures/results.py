@@ -6,13 +6,14 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from eegdep.figures.style import ACCENT, INK, MUTED, SECOND, WARNING, Spec, axis, faint, figure, line, plain
-from eegdep.figures.tables import in_order, protocol_label, publication_of
+from eegdep.figures.tables import in_order, protocol_label, publication_of, shares_data
 from eegdep.study.audit import Audit
 from eegdep.study.confounds import Confound
 from eegdep.study.results import Evaluation, Study
 
 PROTOCOL_COLOURS = {"published": MUTED, "paper": SECOND, "person": ACCENT}
 _BY_PERSON = "By person (95% interval)"
+_BAR_STEP = 0.27
 
 
 def whiskers(values: Sequence[float], intervals: Sequence[tuple[float, float]], colour: str = INK) -> Spec:
@@ -44,25 +45,28 @@ def guides(baseline: Confound | None, *, upright: bool, number: str = ".2f") -> 
     return [guide(name, baseline.balanced_accuracy, {"color": WARNING, "width": 2, "dash": "dash"}), chance]
 
 
-def claims_figure(study: Study, *, husm: bool = True, height: int = 360) -> Figure:
+def claims_figure(study: Study, *, height: int = 360) -> Figure:
     """Draw each method's published accuracy, the study's under the paper's protocol, and the study's by person.
 
-    Lines mark chance and the confound baseline. `husm` says that the study's cohort is the HUSM one.
+    Lines mark chance and the confound baseline.
     """
     results = in_order(study)
     lines = [result.headline for result in results]
-    bars: dict[tuple[str, str], dict[int, float]] = {}
-    ticks = []
+    bars: dict[tuple[str, str], dict[float, float]] = {}
+    ticks, places = [], []
     for place, result in enumerate(results):
-        note = "no paper"
+        note, shown = "no paper", {}
         if paper := publication_of(result.method):
-            bars.setdefault(("published", "Published"), {})[place] = paper.accuracy
-            note = "paper used these data" if husm and paper.on_husm else "paper used another cohort"
+            shown["published", "Published"] = paper.accuracy
+            note = "paper used this data set" if shares_data(study, paper) else "paper used another cohort"
         if result.paper and result.headline.paper_accuracy is not None:
-            bars.setdefault(("paper", protocol_label(result.paper)), {})[place] = result.headline.paper_accuracy
+            shown["paper", protocol_label(result.paper)] = result.headline.paper_accuracy
+        for slot, (series, value) in enumerate(shown.items()):
+            bars.setdefault(series, {})[place + (slot - len(shown) / 2) * _BAR_STEP] = value
+        places.append(place + len(shown) / 2 * _BAR_STEP)
         ticks.append(f"<b>{plain(result.title)}</b><br><span style='font-size:11px'>{note}</span>")
     accuracies = [headline.balanced_accuracy for headline in lines]
-    ours = _claim_bars("person", _BY_PERSON, dict(enumerate(accuracies)))
+    ours = _claim_bars("person", _BY_PERSON, dict(zip(places, accuracies, strict=True)))
     ours["error_y"] = whiskers(accuracies, [headline.interval for headline in lines])
     room = max(3 - len(results), 0) / 2 + 0.5
     span = [-room, len(results) - 1 + room]
@@ -71,20 +75,19 @@ def claims_figure(study: Study, *, husm: bool = True, height: int = 360) -> Figu
         height=height,
         shapes=guides(study.audit.baseline, upright=False, number=".0%"),
         showlegend=True,
-        bargap=0.22,
-        bargroupgap=0.08,
-        xaxis=axis(tickvals=list(range(len(results))), ticktext=ticks, range=span, showgrid=False),
+        barmode="overlay",
+        xaxis=axis(tickvals=list(range(len(results))), ticktext=ticks, range=span, showgrid=False, tickangle=0),
         yaxis=axis("Accuracy (%)", tickformat=".0%", range=[0, 1.03], dtick=0.25),
     )
 
 
-def _claim_bars(kind: str, name: str, values: dict[int, float]) -> Spec:
+def _claim_bars(kind: str, name: str, values: dict[float, float]) -> Spec:
     return {
         "type": "bar",
         "x": list(values),
         "y": list(values.values()),
         "name": name,
-        "offsetgroup": kind,
+        "width": 0.92 * _BAR_STEP,
         "marker": bar_fill(kind, leaks="leaks" in name),
         "texttemplate": "<b>%{y:.0%}</b>",
         "textposition": "inside",
@@ -132,10 +135,11 @@ def confusion_figure(person: Evaluation, paper: Evaluation | None = None) -> Fig
     traces, titles, axes = [], [], {}
     for place, evaluation in enumerate(evaluations):
         number, width = str(place + 1) if place else "", 1 / len(evaluations)
+        unit = "People" if evaluation.unit == "person" else "Epochs"
         domain = [place * width + 0.02, (place + 1) * width - 0.02]
-        axes[f"xaxis{number}"] = axis("Called", domain=domain, showgrid=False, anchor="y", tickangle=0)
+        axes[f"xaxis{number}"] = axis(f"{unit} called", domain=domain, showgrid=False, anchor="y", tickangle=0)
         traces.append(_confusion_cells(evaluation) | {"xaxis": f"x{number}"})
-        title = f"{protocol_label(evaluation)}: {'people' if evaluation.unit == 'person' else 'epochs'}"
+        title = protocol_label(evaluation)
         where = {"x": sum(domain) / 2, "xanchor": "center", "y": 1, "yanchor": "bottom"}
         titles.append({"text": title, "xref": "paper", "yref": "paper", **where})
     truth = axis("True group", autorange="reversed", showgrid=False, tickangle=-90)
@@ -181,9 +185,9 @@ def confounds_figure(audit: Audit, models: Sequence[tuple[str, Evaluation]] = ()
     return figure(
         traces,
         height=90 + 24 * (len(confounds) + len(models)),
-        shapes=guides(None, upright=True),
+        shapes=[guide | {"showlegend": False} for guide in guides(None, upright=True)],
         showlegend=True,
-        legend={"xref": "container", "x": 1, "xanchor": "right"},
-        xaxis=axis("Balanced accuracy by person (0 to 1)", range=[0, 1.03], dtick=0.25),
+        legend={"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "xref": "container", "x": 0},
+        xaxis=axis("Balanced accuracy (0.5 is chance)", range=[0, 1.03], dtick=0.25),
         yaxis=axis(autorange="reversed", type="category", dtick=1),
     )

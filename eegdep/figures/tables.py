@@ -3,13 +3,15 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from pathlib import PurePath
 
 import pandas as pd
 
 from eegdep.methods.recipe import Publication
 from eegdep.methods.registry import all_methods
 from eegdep.screening.card import ModelCard
-from eegdep.screening.tasks import Batch
+from eegdep.screening.tasks import Batch, Screened
+from eegdep.study._names import husm_name
 from eegdep.study.audit import Audit
 from eegdep.study.extraction import Skipped
 from eegdep.study.features import group_tests
@@ -33,21 +35,23 @@ def publication_of(method: str) -> Publication | None:
     return next((known.publication for known in all_methods() if known.id == method), None)
 
 
+def shares_data(study: Study, paper: Publication) -> bool:
+    """Tell whether a paper and a study both used the HUSM recordings, which are known by their names."""
+    return paper.on_husm and all(husm_name(PurePath(member.file)) for member in study.members)
+
+
 def in_order(study: Study) -> list[MethodResult]:
     """Return the results by published accuracy, the highest first, and then those without a paper."""
     papers = {method.id: method.publication.accuracy for method in all_methods() if method.publication}
     return sorted(study.results, key=lambda result: -papers.get(result.method, 0))
 
 
-def claims_table(study: Study, *, husm: bool = False) -> pd.DataFrame:
-    """Return each method's published figure beside the study's two, and the confound baseline last.
-
-    `husm` says that the study's cohort is the HUSM one, which one of the papers used too.
-    """
+def claims_table(study: Study) -> pd.DataFrame:
+    """Return each method's published figure beside the study's two, and the confound baseline last."""
     rows: list[tuple[object, ...]] = []
     for result in in_order(study):
         paper, line = publication_of(result.method), result.headline
-        cohort = paper and ("Same data" if husm and paper.on_husm else "Another cohort")
+        cohort = paper and ("The same data set" if shares_data(study, paper) else "Another cohort")
         leaks = result.paper and ("Yes" if result.paper.leak else "No")
         ours = (line.paper_accuracy, leaks, line.balanced_accuracy, *line.interval, line.auc)
         rows.append((result.title, paper and paper.accuracy, cohort, *ours))
@@ -133,12 +137,17 @@ def skipped_table(skipped: Sequence[Skipped]) -> pd.DataFrame:
 def batch_table(batch: Batch) -> pd.DataFrame:
     """Return one row a file, the unreadable ones included. A score that says nothing is not in it."""
     rows: list[tuple[object, ...]] = [
-        (row.file, row.outcome, row.score, *(row.interval or (None, None)), round(row.clean_s), row.reason)
+        (row.file, row.outcome, row.score, *(row.interval or (None, None)), round(row.clean_s), _notes(row))
         for row in batch.rows
     ]
     rows += [(failure.file, "failed", None, None, None, None, failure.reason) for failure in batch.failures]
-    frame = pd.DataFrame(rows, columns=["File", "Outcome", "Score", "90% low", "90% high", "Clean (s)", "Reason"])
+    frame = pd.DataFrame(rows, columns=["File", "Outcome", "Score", "90% low", "90% high", "Clean (s)", "Notes"])
     return frame.astype({"Score": float, "90% low": float, "90% high": float, "Clean (s)": "Int64"})
+
+
+def _notes(row: Screened) -> str:
+    """The reason for a verdict only repeats the score."""
+    return row.warnings if row.outcome.endswith("-like") else f"{row.reason} {row.warnings}".strip()
 
 
 def raw_scores_table(batch: Batch) -> pd.DataFrame:

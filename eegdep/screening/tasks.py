@@ -4,12 +4,12 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from eegdep._types import Eyes, Progress
 from eegdep.errors import EegdepError, ModelError, ReadError
-from eegdep.io import Recording, find_recordings, read_isolated
+from eegdep.io import ReadOptions, Recording, find_recordings, read_isolated
 from eegdep.io._archives import is_junk
 from eegdep.io._locate import identify
 from eegdep.screening.bundle import load_model, save_model
@@ -52,6 +52,7 @@ class FilesRequest:
     model: str
     model_title: str
     eyes: Eyes | None = None
+    read_options: ReadOptions | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +74,7 @@ class Screened:
     raw_score: float | None
     clean_s: float
     reason: str
-    simulated: bool
+    warnings: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,9 +148,9 @@ def screen_files(request: FilesRequest, progress: Progress) -> Batch:
     """Screen every recording of a folder. A file that fails is listed and stops no other."""
     rows: list[Screened] = []
     failures: list[Skipped] = []
-    with _removing(Path(request.folder)) as folder:
+    with _removing(Path(request.folder)):
         model = load_model(request.model)
-        for file, recording in _read_each(folder, "Screening", failures, progress):
+        for file, recording in _read_each(request, "Screening", failures, progress):
             try:
                 result = screen(recording, model, eyes=request.eyes)
             except EegdepError as error:
@@ -162,8 +163,8 @@ def screen_files(request: FilesRequest, progress: Progress) -> Batch:
                 interval=result.interval if result.applies else None,
                 raw_score=None if result.applies else result.score,
                 clean_s=result.quality.clean_s,
-                reason=" ".join((*result.reasons, *result.warnings)),
-                simulated=result.simulated,
+                reason=" ".join(result.reasons),
+                warnings=" ".join(result.warnings),
             )
             rows.append(row)
     return Batch(rows=tuple(rows), failures=tuple(failures), evidence=model.card.evidence)
@@ -174,17 +175,17 @@ def calibrate_files(request: CalibrateRequest, progress: Progress) -> Calibratio
     files: list[str] = []
     unread: list[Skipped] = []
 
-    def recordings(folder: Path) -> Iterator[Recording]:
-        for file, recording in _read_each(folder, "Measuring recordings", unread, progress):
+    def recordings() -> Iterator[Recording]:
+        for file, recording in _read_each(request, "Measuring recordings", unread, progress):
             files.append(file)
             yield recording
 
     def named(text: str) -> str:
         return re.sub(r"Recording (\d+)(?= was left out)", lambda match: files[int(match[1]) - 1], text)
 
-    with _removing(Path(request.folder)) as folder:
+    with _removing(Path(request.folder)):
         try:
-            model = calibrate(recordings(folder), request.model, eyes=request.eyes, name=request.name)
+            model = calibrate(recordings(), request.model, eyes=request.eyes, name=request.name)
         except ModelError as error:
             others = (f"{skipped.file} was left out. {skipped.reason}" for skipped in unread)
             raise ModelError(" ".join([named(str(error)), *others])) from None
@@ -195,28 +196,29 @@ def calibrate_files(request: CalibrateRequest, progress: Progress) -> Calibratio
 
 
 @contextmanager
-def _removing(folder: Path) -> Iterator[Path]:
+def _removing(folder: Path) -> Iterator[None]:
     try:
-        yield folder
+        yield
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def _read_each(
-    folder: Path, stage: str, failures: list[Skipped], progress: Progress
+    request: FilesRequest, stage: str, failures: list[Skipped], progress: Progress
 ) -> Iterator[tuple[str, Recording]]:
+    folder = Path(request.folder)
     paths = find_recordings(folder)
     reason = "It is neither a recording nor a part of one."
     failures += [Skipped(path.relative_to(folder).as_posix(), reason) for path in _strays(folder, paths)]
     for done, path in enumerate(paths):
         progress(stage, done, len(paths))
-        skipped = Skipped(path.relative_to(folder).as_posix(), "")
+        file = path.relative_to(folder).as_posix()
         try:
-            recording = read_isolated(path)
+            recording = read_isolated(path, request.read_options)
         except EegdepError as error:
-            failures.append(replace(skipped, reason=str(error)))
+            failures.append(Skipped(file, str(error)))
         else:
-            yield skipped.file, recording
+            yield file, recording
     progress(stage, len(paths), len(paths))
 
 

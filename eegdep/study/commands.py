@@ -5,7 +5,10 @@ import re
 import shlex
 import subprocess
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
 
+from eegdep.io import ReadOptions
 from eegdep.methods.recipe import Options
 from eegdep.study.results import MethodResult, Study
 
@@ -23,6 +26,18 @@ def command(name: str, files: Sequence[str], flags: Sequence[tuple[str, object]]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
+def reading_flags(options: ReadOptions | None) -> list[tuple[str, object]]:
+    """Return the flags that state the same facts as `options`."""
+    given = _given(options)
+    pairs = given.pop("channels", {})
+    flags: list[tuple[str, object]] = [(name.removesuffix("_s").replace("_", "-"), v) for name, v in given.items()]
+    return [*flags, *(("map", f"{label}={electrode or ''}") for label, electrode in pairs.items())]
+
+
+def _given(options: ReadOptions | None) -> dict[str, Any]:
+    return {name: value for name, value in asdict(options or ReadOptions()).items() if value is not None}
+
+
 def file_name(title: str, suffix: str) -> str:
     """Return a name for a file that every system accepts."""
     return (re.sub(r"[\W_]+", "-", title.lower())[:50].strip("-") or "untitled") + suffix
@@ -35,6 +50,7 @@ def study_command(study: Study, results: Sequence[MethodResult]) -> str:
         flags.append(("method", result.method))
         flags += [("option", f"{result.method}:{name}={value}") for name, value in result.person.options.items()]
     flags += [("full", study.full), ("permutations", _permutations(results) or None), ("seed", study.seed)]
+    flags += reading_flags(study.read_options)
     return command("study", [COHORT_LIST], [*flags, ("title", study.title), ("out", "repeat.study.json")])
 
 
@@ -42,11 +58,18 @@ def study_python(study: Study, results: Sequence[MethodResult]) -> str:
     """Return the Python lines that give these results of a study again."""
     methods: Mapping[str, Options] = {result.method: result.person.options for result in results}
     settings = f"title={study.title!r}, full={study.full}, permutations={_permutations(results)}, seed={study.seed}"
+    facts = ", ".join(f"{name}={value!r}" for name, value in _given(study.read_options).items())
+    reading = [
+        f"facts = eegdep.ReadOptions({facts})",
+        "cohort = replace(cohort, entries=tuple(replace(e, read_options=facts) for e in cohort.entries))",
+    ]
     return "\n".join(
         [
+            *(["from dataclasses import replace"] if facts else []),
             "import eegdep",
             "",
             f"cohort = eegdep.load_cohort({COHORT_LIST!r})",
+            *(reading if facts else []),
             f"methods = {methods!r}",
             f"study = eegdep.run_study(cohort, methods, {settings})",
             "eegdep.save_study(study, 'repeat.study.json')",
@@ -54,11 +77,13 @@ def study_python(study: Study, results: Sequence[MethodResult]) -> str:
     )
 
 
-def train_command(method: str, options: Options, *, name: str, credit: str, seed: int) -> str:
+def train_command(
+    method: str, options: Options, *, name: str, credit: str, seed: int, read_options: ReadOptions | None = None
+) -> str:
     """Return the command that trains a model."""
     flags = [("method", method), *(("option", f"{option}={value}") for option, value in options.items())]
     about = [("seed", seed), ("name", name), ("credit", credit or None), ("out", file_name(name, ".eegdep"))]
-    return command("train", [COHORT_LIST], [*flags, *about])
+    return command("train", [COHORT_LIST], [*flags, *reading_flags(read_options), *about])
 
 
 def _permutations(results: Sequence[MethodResult]) -> int:

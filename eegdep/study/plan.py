@@ -10,6 +10,7 @@ import msgspec
 
 from eegdep._files import write_atomically
 from eegdep.errors import CohortError
+from eegdep.io import ReadOptions
 from eegdep.study.cohort import Cohort
 from eegdep.study.dataset import FEWEST_PEOPLE
 from eegdep.study.listing import cohort_from_rows, draft_rows, load_cohort
@@ -40,6 +41,7 @@ class Plan:
     full: bool = False
     permutations: int = 0
     seed: int = 0
+    read_options: ReadOptions | None = None
 
     @property
     def used(self) -> tuple[Row, ...]:
@@ -63,7 +65,11 @@ class Plan:
                 f"A study needs {FEWEST_PEOPLE} or more people in each group, and there are {sizes['control']} "
                 f"controls and {sizes['depressed']} depressed. Add recordings, or correct the groups."
             )
-        return cohort
+        return replace(cohort, entries=tuple(replace(e, read_options=self.read_options) for e in cohort.entries))
+
+    def has_cohort_of(self, other: "Plan") -> bool:
+        """Tell whether two plans read the same recordings in the same way."""
+        return (self.used, self.read_options) == (other.used, other.read_options)
 
 
 def save_plan(plan: Plan, path: Path) -> None:

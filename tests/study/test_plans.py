@@ -8,6 +8,7 @@ from eegdep.cli import main
 from eegdep.errors import CohortError
 from eegdep.figures.csv import to_csv
 from eegdep.figures.tables import cohort_table
+from eegdep.io import ReadOptions
 from eegdep.screening import tasks
 from eegdep.screening.bundle import load_model
 from eegdep.screening.shelf import Shelf
@@ -29,7 +30,13 @@ def quiet(stage, done, total):
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
     folder = write(tmp_path_factory.mktemp("cohort"), cohort_files(3))
-    return replace(plan_from(folder, origin="test"), title=TITLE, methods={"band-power": OPTIONS}, seed=3)
+    return replace(
+        plan_from(folder, origin="test"),
+        title=TITLE,
+        methods={"band-power": OPTIONS},
+        seed=3,
+        read_options=ReadOptions(stop_s=65.0, channels={"EEG Pz": None}),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +52,7 @@ def study(plan, cache):
 @pytest.fixture
 def beside_the_list(plan, study, monkeypatch):
     monkeypatch.chdir(plan.folder)
+    Path("repeat.study.json").unlink(missing_ok=True)
     Path(commands.COHORT_LIST).write_bytes(to_csv(cohort_table(study.members)))
 
 
@@ -62,7 +70,7 @@ def test_the_python_lines_repeat_the_study(study, beside_the_list):
     from joblib import parallel_config
 
     with parallel_config("sequential"):
-        exec(commands.study_python(study, study.results))
+        exec(commands.study_python(study, study.results), {})
     again = load_study("repeat.study.json")
     assert (again.title, again.results) == (TITLE, study.results)
 
@@ -72,7 +80,11 @@ def test_the_command_repeats_the_model(plan, cache, beside_the_list, tmp_path):
         plan=plan, cache=cache, method="band-power", name=TITLE, credit="A & B", shelf=str(tmp_path)
     )
     tasks.train(request, quiet)
-    run(commands.train_command("band-power", OPTIONS, name=TITLE, credit="A & B", seed=plan.seed))
+    run(
+        commands.train_command(
+            "band-power", OPTIONS, name=TITLE, credit="A & B", seed=plan.seed, read_options=plan.read_options
+        )
+    )
     assert load_model(commands.file_name(TITLE, ".eegdep")).card == Shelf(tmp_path).models()[0].card
 
 

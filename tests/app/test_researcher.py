@@ -1,0 +1,321 @@
+"""The researcher's walks. They run on a shared server, so that each visitor starts with nothing."""
+
+import csv
+import io
+import re
+import threading
+import zipfile
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from eegdep.io import read_upload
+from eegdep.screening.bundle import decode_model, load_model
+from eegdep.screening.outcome import screen
+from eegdep.screening.simulation import Amplifier, simulate, to_edf
+from eegdep.study.storage import decode_study, shipped_study
+from scripts.browser import choose, open_page, serving, settle, upload
+from tests.study.generated import cohort_files, edf, write
+
+pytestmark = pytest.mark.browser
+TITLE = "<b>Ward</b> *7* :red[x]"
+PERSON = "=1+1"
+
+
+class Mirror(BaseHTTPRequestHandler):
+    """Has no file, and says so only once the test lets it."""
+
+    def do_GET(self):
+        self.server.may_answer.wait()
+        self.send_error(404)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def mirror():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Mirror) as started:
+        started.may_answer = threading.Event()
+        threading.Thread(target=started.serve_forever, args=(0.05,)).start()
+        yield started
+        started.may_answer.set()
+        started.shutdown()
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory, mirror):
+    env = {"EEGDEP_HUSM_URL": f"http://127.0.0.1:{mirror.server_port}/", "no_proxy": "127.0.0.1"}
+    with serving(tmp_path_factory.mktemp("shared"), "--no-login", env=env) as started:
+        yield started
+
+
+def see(page, words):
+    expect(page.get_by_text(words).first).to_be_visible()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).last.click()
+
+
+def pick(page, name):
+    page.get_by_test_id("stButtonGroup").get_by_text(name).click()
+
+
+def enter(page, label, value):
+    page.get_by_label(label, exact=True).fill(value)
+    page.keyboard.press("Enter")
+
+
+def give(page, button, *paths):
+    """Upload files, and press the button once the last of them has arrived."""
+    settle(page)
+    upload(page, *paths)
+    expect(page.get_by_role("button", name=button)).to_be_enabled()
+    settle(page)
+    press(page, button)
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        button.click()
+    return Path(download.value.path()).read_bytes()
+
+
+def download(page, name):
+    return downloaded(page, page.get_by_role("button", name=name))
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def table(page, name):
+    return rows_of(downloaded(page, page.locator(f".st-key-csv-{name} button")))
+
+
+def zipped(path, files):
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return path
+
+
+def kept_by(server, *patterns):
+    return [path for pattern in patterns for path in server.folder.rglob(pattern)]
+
+
+@contextmanager
+def running_processes(server):
+    """Yield nothing, and check that what the server had started on entering has ended on leaving."""
+    children = psutil.Process(server.pid).children()
+    assert children
+    yield
+    assert not psutil.wait_procs(children, timeout=30)[1]
+
+
+def correct_the_list(page):
+    see(page, "4 controls, 4 depressed")
+    press(page, "Change many rows")
+    page.get_by_label("Files whose path contains").fill("Unsorted")
+    press(page, "Apply")
+    see(page, "5 controls, 4 depressed")
+    page.keyboard.press("Escape")
+    grid = page.get_by_test_id("stDataFrame").locator(".dvn-scroller")
+    # The grid is a canvas, so the person is reached by a key from the first file.
+    grid.click(position={"x": 250, "y": 52})
+    expect(page.locator("#glide-cell-1-0")).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#glide-cell-2-0")).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
+    page.locator(".gdg-input").fill(PERSON)
+    page.keyboard.press("Enter")
+    expect(page.locator("#glide-cell-2-0")).to_have_text(PERSON)
+
+
+def run_cancel_and_run_again(page, server):
+    page.get_by_text("Band power", exact=True).click()
+    choose(page, "Band", "theta")
+    enter(page, "Title", TITLE)
+    enter(page, "Permutations", "9999")
+    press(page, "Run the study")
+    see(page, f"Running {TITLE}")
+    page.reload()
+    expect(page.get_by_text(f"Running {TITLE}")).to_be_visible()
+    with running_processes(server):
+        press(page, "Cancel")
+        expect(page.get_by_label("Permutations", exact=True)).to_have_value("9999")
+    enter(page, "Permutations", "0")
+    press(page, "Run the study")
+    see(page, "Not saved yet")
+
+
+def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
+    files = {name.replace("control/s4", "unsorted/s4"): content for name, content in cohort_files().items()}
+    files["control/s5.edf"] = files["control/s2.edf"]
+    listing = "file,person,group\n" + "".join(f"{n},{n[0]}{n[-5]},{n.split('/')[0]}\n" for n in files if n[0] != "u")
+    page = visitor(shared, "study")
+    see(page, "Load a cohort from")
+    expect(page.get_by_text("A folder on this computer")).to_have_count(0)
+    give(page, "Load the cohort", zipped(tmp_path / "cohort.zip", {**files, "list.csv": listing}))
+    correct_the_list(page)
+
+    press(page, "Audit the cohort")
+    see(page, "s5.edf is a copy of s2.edf")
+    press(page, "Choose methods")
+    see(page, "Size of the run")
+    run_cancel_and_run_again(page, shared)
+    content = download(page, "Download study")
+    study = decode_study(content)
+    result = next(result for result in study.results if result.method == "band-power")
+    assert (study.title, study.members[0].person, study.audit.people) == (TITLE, PERSON, 8)
+    assert result.person.options["band"] == "theta"
+    line, *_, baseline = table(page, "results")
+    assert float(line["By person"]) == pytest.approx(100 * result.person.metrics.balanced_accuracy)
+    assert float(line["Paper's protocol"]) == pytest.approx(100 * result.paper.metrics.accuracy)
+    assert baseline["Method"] == f"No EEG: {study.audit.baseline.fact}"
+
+    page.get_by_role("tab", name="Band power").click()
+    see(page, "Confusion matrix")
+    assert table(page, "band-power-scores")[0]["Person"] == f"'{PERSON}"
+    pick(page, "Channels")
+    see(page, "Click one to open it")
+    head = page.locator(".st-key-chart-band-power-topomap")
+    for place in (-1, 8):
+        score = result.maps[0].channels[place]
+        head.locator(".point").nth(place).click(force=True)
+        see(page, f"{score.channel} alone: balanced accuracy {score.balanced_accuracy:.2f}")
+    head.hover()
+    assert b"<svg" in downloaded(page, head.get_by_role("button", name="SVG"))
+    pick(page, "Group differences")
+    see(page, "the clearest difference first")
+
+    press(page, "Train a model")
+    choose(page, "Method", "Band power")
+    expect(page.get_by_label("Name of the model")).to_have_value(f"{TITLE}, Band power")
+    press(page, "Train and save")
+    see(page, f"The model {TITLE}, Band power is trained and saved")
+    model = decode_model(download(page, "Download model"))
+    assert model.card.evaluation.metrics == result.person.metrics
+
+    assert kept_by(shared, "*.edf") and kept_by(shared, "*.npz")
+    press(page, "Save study")
+    press(page, "Save and close")
+    expect(page.get_by_role("heading", name=TITLE)).to_be_visible()
+    assert kept_by(shared, "*.edf", "*.npz") == []
+
+    stranger = visitor(shared, page.url.removeprefix(f"{shared.url}/"))
+    see(stranger, "That study is not among your saved ones")
+    see(stranger, "No saved studies yet")
+    upload(stranger, write(tmp_path, {"sent.study.json": content}) / "sent.study.json")
+    expect(stranger.get_by_role("heading", name=TITLE)).to_be_visible()
+    stranger.close()
+
+    page.goto(f"{shared.url}/studies")
+    press(page, "Open")
+    see(page, "All studies")
+    assert decode_study(download(page, "Download study")) == study
+    press(page, "Delete")
+    press(page, "Yes, delete")
+    see(page, "No saved studies yet")
+
+    open_page(page, "Models")
+    choose(page, "Model", f"{model.card.title} · yours")
+    see(page, "8 recordings of 4 controls and 4 depressed people")
+    press(page, "Screen with it")
+    expect(page).to_have_title(re.compile("^Screen"))
+    settle(page)
+    recording = {"new.edf": edf("depressed", 9)}
+    upload(page, write(tmp_path, recording) / "new.edf")
+    see(page, screen(read_upload(recording), model).reasons[0])
+
+
+def test_a_batch_gives_one_table_and_lists_its_failures(visitor, shared, tmp_path):
+    files = {"_one_.edf": edf("control", 1), "short.edf": edf("control", 2, 20), "page.edf": b"<html></html>"}
+    page = visitor(shared, "batch")
+    give(page, "Screen all", zipped(tmp_path / "ward.zip", files))
+    see(page, "ward/page.edf: It is a web page")
+    rows = {row["File"]: row for row in table(page, "batch")}
+    alone = screen(read_upload({"one.edf": files["_one_.edf"]}))
+    assert (rows["ward/_one_.edf"]["Outcome"], float(rows["ward/_one_.edf"]["Score"])) == (alone.outcome, alone.score)
+    assert (rows["ward/short.edf"]["Outcome"], rows["ward/short.edf"]["Score"]) == ("unusable", "")
+    assert rows["ward/page.edf"]["Outcome"] == "failed"
+    assert kept_by(shared, "short.edf") == []
+    press(page, "Clear and start again")
+    see(page, "Screen all")
+
+
+def test_a_clinic_calibrates_a_model_and_keeps_it(visitor, shared, tmp_path):
+    amplifier = Amplifier(gain=2.0, band_hz=(1.0, 30.0), reference=("C3", "C4"))
+    files = {f"{n}.edf": to_edf(amplifier.record(simulate("control", duration_s=70, seed=n))) for n in range(10)}
+    page = visitor(shared, "calibrate")
+    give(page, re.compile("Calibrate$"), zipped(tmp_path / "h.zip", {**files, "again.edf": files["3.edf"]}))
+    see(page, "h/again.edf: It is a copy of an earlier one")
+    content = download(page, "Download model")
+    site = decode_model(content).card.site
+    assert site.recordings == 10
+    see(page, site.summary)
+    assert kept_by(shared, "again.edf") == []
+    press(page, "Save")
+    expect(page.get_by_role("button", name="Saved")).to_be_disabled()
+
+    page.goto(f"{shared.url}/models")
+    choose(page, "Model", "My clinic · yours")
+    see(page, "before calibration")
+    press(page, "Delete")
+    press(page, "Yes, delete")
+    expect(page.get_by_text("before calibration")).to_have_count(0)
+    assert kept_by(shared, "my-clinic*.eegdep") == []
+    press(page, "Open a file")
+    upload(page, write(tmp_path, {"sent.eegdep": content}) / "sent.eegdep")
+    see(page, "before calibration")
+
+
+def test_a_download_survives_a_reload_and_says_why_it_failed(visitor, shared, mirror):
+    page = visitor(shared, "study")
+    pick(page, "The public HUSM set")
+    press(page, "Download the recordings")
+    expect(page.get_by_text("Downloading the HUSM recordings")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text(re.compile(r"Downloading · 0 of \d+"))).to_be_visible()
+    mirror.may_answer.set()
+    see(page, "The server does not offer the recordings")
+    expect(page.get_by_role("button", name="Try again")).to_be_visible()
+
+
+def test_a_bids_folder_on_the_own_machine_is_read_in_place(visitor, server, tmp_path):
+    files = {f"sub-{n}/eeg/sub-{n}_task-rest_eeg.edf": edf("control", 1) for n in range(7)}
+    people = "participant_id\tgroup\n" + "".join(f"sub-{n}\t{'HC' if n < 3 else 'MDD'}\n" for n in range(7))
+    write(tmp_path, {**files, "participants.tsv": people.encode()})
+    page = visitor(server, "study")
+    pick(page, "A folder on this computer")
+    enter(page, "Path of the folder, or of a list's file", str(tmp_path / "nowhere"))
+    see(page, "There is no folder or table")
+    enter(page, "Path of the folder, or of a list's file", f'"{tmp_path}"')
+    see(page, "3 controls, 4 depressed, 7 recordings")
+    press(page, "Discard")
+    press(page, "Yes, discard")
+    see(page, "Load a cohort from")
+    assert len(list(tmp_path.rglob("*.edf"))) == 7
+
+
+def test_the_papers_and_cards_show_the_shipped_results(visitor, shared):
+    study, page = shipped_study(), visitor(shared, "papers")
+    see(page, "is the figure for a new patient")
+    rows = {row["Method"]: row for row in table(page, "results")}
+    for result in study.results:
+        assert float(rows[result.title]["By person"]) == pytest.approx(100 * result.headline.balanced_accuracy)
+        if result.exhibits:
+            page.get_by_role("tab", name=result.title).click()
+            see(page, f"Our settings: {next(iter(result.person.options))} {next(iter(result.person.options.values()))}")
+            page.locator(f".st-key-{result.method}-view").get_by_text("Paper's figures").click()
+            see(page, min(result.exhibits, key=lambda exhibit: exhibit.kind == "table").caption)
+    open_page(page, "Models")
+    card = load_model().card
+    see(page, card.limits[0])
+    expect(page.get_by_test_id("stMetricValue").first).to_have_text(f"{card.evaluation.metrics.balanced_accuracy:.2f}")

@@ -1,0 +1,116 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plotly.graph_objects import Figure
+
+from eegdep.figures import tables
+from eegdep.figures.channels import accuracy_topomap, feature_boxes, feature_label
+from eegdep.figures.exhibits import exhibit_figure
+from eegdep.figures.results import claims_figure, confounds_figure, confusion_figure, roc_figure
+from eegdep.methods.registry import all_methods
+from eegdep.study.results import Exhibit, PersonFeatures
+from eegdep.study.storage import shipped_study
+
+
+@pytest.fixture(scope="module")
+def study():
+    return shipped_study()
+
+
+@pytest.fixture(scope="module")
+def leaking(study):
+    return next(result for result in study.results if result.paper and result.paper.leak)
+
+
+def drawn(figure):
+    """The figures skip Plotly's validation, so it is done here."""
+    spec = json.loads(figure.to_json())
+    Figure(spec)
+    return spec
+
+
+def test_each_claim_stands_over_its_own_method(study):
+    spec = drawn(claims_figure(study))
+    for place, result in enumerate(tables.in_order(study)):
+        bars = {t["name"]: y for t in spec["data"] for x, y in zip(t["x"], t["y"], strict=True) if round(x) == place}
+        expected = {"By person (95% interval)": result.headline.balanced_accuracy}
+        if result.paper:
+            expected["Published"] = tables.publication_of(result.method).accuracy
+            expected["Paper's protocol" + " (leaks)" * bool(result.paper.leak)] = result.headline.paper_accuracy
+        assert bars == expected
+        assert result.title in spec["layout"]["xaxis"]["ticktext"][place]
+    person = spec["data"][-1]
+    lows = np.subtract(person["y"], person["error_y"]["arrayminus"])
+    assert lows == pytest.approx([result.headline.interval[0] for result in tables.in_order(study)])
+    assert [shape["y0"] for shape in spec["layout"]["shapes"]] == [study.audit.baseline.balanced_accuracy, 0.5]
+
+
+def test_only_a_paper_on_the_same_data_is_said_to_be(study, leaking):
+    method = next(method for method in all_methods() if method.publication and method.publication.on_husm)
+    study = replace(study, results=(replace(leaking, method=method.id), replace(leaking, method="unknown")))
+    assert tables.claims_table(study)["Published on"].dropna().tolist() == ["The same data set"]
+    own = replace(study, members=(replace(study.members[0], file="anna.edf"),))
+    assert tables.claims_table(own)["Published on"].dropna().tolist() == ["Another cohort"]
+
+
+def test_a_leak_is_labelled_and_stands_beside_the_result_by_person(leaking):
+    names = [trace.get("name", "") for trace in drawn(roc_figure(leaking.person, leaking.paper))["data"]]
+    assert [name.partition(",")[0] for name in names if name] == ["By person", "Paper's protocol (leaks)"]
+    assert {"By person", "Paper's protocol (leaks)"} <= set(tables.metrics_table(leaking.person, leaking.paper))
+
+
+def test_a_confusion_matrix_has_the_true_group_in_its_rows(leaking):
+    (cells,) = drawn(confusion_figure(replace(leaking.person, confusion=(3.0, 1.0, 4.0, 6.0))))["data"]
+    assert cells["text"] == [["3", "1"], ["4", "6"]]
+    assert cells["z"] == [[0.75, 0.25], [0.4, 0.6]]
+
+
+def test_every_confound_is_drawn_beside_the_model(study, leaking):
+    traces = drawn(confounds_figure(study.audit, [("<b>mine", leaking.person)]))["data"]
+    assert traces[0]["y"] == ["&lt;b&gt;mine"]
+    assert sorted(x for t in traces[1:] for x in t["x"]) == sorted(c.balanced_accuracy for c in study.audit.confounds)
+
+
+def test_an_accuracy_map_is_centred_on_chance_and_needs_known_places(leaking):
+    scores = leaking.maps[0]
+    scale = accuracy_topomap({"": scores}).layout["coloraxis"]
+    assert scale["cmin"] + scale["cmax"] == 1
+    assert accuracy_topomap({"": replace(scores, channels=(replace(scores.channels[0], channel="E17"),))}) is None
+
+
+def test_every_shipped_exhibit_is_drawn_or_tabled(study):
+    for exhibit in (exhibit for result in study.results for exhibit in result.exhibits):
+        figure = exhibit_figure(exhibit, leaks=True, baseline=study.audit.baseline)
+        assert tables.exhibit_table(exhibit).shape == (len(exhibit.rows), len(exhibit.columns))
+        assert figure is None if exhibit.kind == "table" else drawn(figure)["data"]
+
+
+def test_matrices_share_a_scale_around_zero_and_leaking_curves_are_labelled(study):
+    def draw(kind, *rows):
+        exhibit = Exhibit(kind=kind, title="", caption="", columns=tuple("abcd"[: len(rows[0])]), rows=rows)
+        return drawn(exhibit_figure(exhibit, leaks=True, baseline=study.audit.baseline))
+
+    scale = draw("matrix", ("one", "F3", "F4", 0.1), ("two", "F3", "F4", -0.4))["layout"]["coloraxis"]
+    assert (scale["cmin"], scale["cmax"]) == (-0.4, 0.4)
+    curves = draw("roc", ("a (Paper's protocol)", 0, 0), ("a (By person)", 0, 0))["data"][1:]
+    assert [curve["name"] for curve in curves] == ["a (Paper's protocol, leaks)", "a (By person)"]
+
+
+def test_boxes_and_tests_take_the_chosen_channel():
+    values = tuple(((1.0,), (value,)) for value in (1.0, 2.0, None, 5.0, 6.0))
+    groups = ("control",) * 3 + ("depressed",) * 2
+    features = PersonFeatures(
+        people=tuple("abcde"), groups=groups, channels=("F3", "O1"), features=("alpha:power",), values=values
+    )
+    assert [box["y"] for box in drawn(feature_boxes(features, "O1", "alpha:power"))["data"]] == [[1, 2], [5, 6]]
+    assert tables.tests_table(features)[["Channel", "Effect size"]].values.tolist() == [["O1", 1.0], ["F3", 0.0]]
+
+
+@pytest.mark.parametrize(
+    ("feature", "unit"),
+    [("alpha:power", "µV²"), ("beta:median-frequency", "Hz"), ("alpha:relative-power", "no unit"), ("SAV", "°")],
+)
+def test_a_feature_is_named_with_its_unit(feature, unit):
+    assert feature_label(feature).endswith(f"({unit})")
