@@ -52,10 +52,11 @@ def _cell(value: Cell) -> str:
 def _headline(study: Study) -> str:
     found, baseline = load_model().card.evaluation, study.audit.baseline
     accuracy = with_interval(found.metrics.balanced_accuracy, found.intervals["balanced_accuracy"])
+    auc = with_interval(found.metrics.auc, found.intervals["auc"])
     return (
         f"On {found.people} people of one hospital, each kept apart from training, the default model has a balanced\n"
-        f"accuracy of {accuracy} and an AUC of {with_interval(found.metrics.auc, found.intervals['auc'])}, with 95% "
-        f"intervals.\nOn the same people, the {baseline.fact} alone reaches {baseline.balanced_accuracy:.2f}."
+        f"accuracy of {accuracy} and an AUC of {auc}, with 95% intervals.\n"
+        f"On the same people, the {baseline.fact} alone reaches {baseline.balanced_accuracy:.2f}."
     )
 
 

@@ -30,9 +30,11 @@ def prepare(recording: Recording, settings: Preprocessing) -> Epochs:
     if settings.reference == "average":
         filtered = average_reference(filtered)
     data, onsets = cut(filtered, settings.epoch_s)
-    keep = ~marked_bad(filtered, onsets, settings.epoch_s) & (data.std(axis=-1).max(axis=1) > FLAT_UV)
-    if settings.reject_uv is not None:
-        keep &= np.abs(data - data.mean(axis=-1, keepdims=True)).max(axis=(1, 2)) <= settings.reject_uv
+    deviation = data.std(axis=-1)
+    keep = ~marked_bad(filtered, onsets, settings.epoch_s) & (deviation.max(axis=1) > FLAT_UV)
+    if settings.reject_uv is not None and keep.any():
+        limit = max(settings.reject_uv, 8 * np.median(deviation))  # or a high gain would cost every epoch
+        keep &= np.abs(data - data.mean(axis=-1, keepdims=True)).max(axis=(1, 2)) <= limit
     if settings.reject_z is not None and keep.any():
         keep[keep] = ~outlying_epochs(data[keep], settings.reject_z)
     if not keep.any():

@@ -21,7 +21,7 @@ class Preprocessing:
     ica
         Remove eye components before the channels are picked.
     reject_uv
-        Drop an epoch in which a channel strays this far from its mean.
+        Drop an epoch in which a channel strays this far from its mean, and 8 times the typical size.
     reject_z
         Drop an epoch whose range, variance or offset has a median-based z-score above this.
     scale
