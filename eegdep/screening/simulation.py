@@ -40,6 +40,9 @@ class Amplifier:
         return replace(recording, data=self.gain * data)
 
 
+DEMO_AMPLIFIER = Amplifier(gain=2.0, band_hz=(1.0, 30.0), reference=("C3", "C4"))
+
+
 def simulate(group: Group, *, duration_s: int = 120, seed: int = 0) -> Recording:
     """Return Gaussian noise with a group's average cross-spectra, eyes closed. It holds no person's samples."""
     freqs, roots = _roots(group)
@@ -81,5 +84,5 @@ def demo_file(demo: str) -> tuple[str, bytes]:
         raise OptionError(f"There is no demo {demo!r}. Use one of: {', '.join(DEMOS)}.")
     recording = simulate("depressed" if demo == "depressed" else "control")
     if demo == "other-amplifier":
-        recording = Amplifier(gain=2.0, band_hz=(1.0, 30.0), reference=("C3", "C4")).record(recording)
+        recording = DEMO_AMPLIFIER.record(recording)
     return f"simulated-{demo}.edf", to_edf(recording)
