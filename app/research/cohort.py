@@ -5,24 +5,22 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from app import access, jobs, widgets
 from app.research import inputs, parts
-from eegdep._types import Group
 from eegdep.errors import EegdepError
 from eegdep.figures.csv import to_csv
 from eegdep.figures.tables import cohort_table
-from eegdep.screening.simulation import simulate, to_edf
+from eegdep.screening.examples import simulated_cohort
 from eegdep.study.commands import COHORT_LIST
 from eegdep.study.plan import Plan, Row, plan_from
 from eegdep.study.workspace import KEPT_DAYS, Workspace
 
 _FILES, _FOLDER, _LOCAL, _HUSM = "Files or a zip", "A whole folder", "A folder on this computer", "The public HUSM set"
-_EXAMPLE_PEOPLE = 6
 _LAYOUTS = """
 - Folders named **control** and **depressed**
 - A **BIDS** folder with participants.tsv
@@ -79,12 +77,7 @@ def _uploaded(space: Workspace, files: dict[str, bytes], origin: str) -> Plan:
 
 def _example(space: Workspace) -> Plan:
     with st.spinner("Simulating recordings"):
-        files = {
-            f"{group}/simulated-{group}-{n}.edf": to_edf(simulate(group, duration_s=80, seed=100 * place + n))
-            for place, group in enumerate(get_args(Group))
-            for n in range(1, _EXAMPLE_PEOPLE + 1)
-        }
-        plan = _uploaded(space, files, "Simulated recordings")
+        plan = _uploaded(space, simulated_cohort(), "Simulated recordings")
     note = "These recordings are simulated. Each group is one average person, so any method will look far too good."
     return replace(plan, title="Simulated cohort", notes=(note,))
 
@@ -124,7 +117,7 @@ def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
     edited = st.data_editor(
         pd.DataFrame(map(asdict, st.session_state["cohort-rows"])).replace("", None),
         key=key,
-        height=min(38 + 35 * len(given.rows), 458),
+        height="content" if len(given.rows) <= 13 else 470,
         hide_index=True,
         disabled=["file"],
         placeholder="–",
@@ -148,7 +141,7 @@ def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
         if (filled := _fill(plan)) != plan:
             save(filled)
             _renew_table()
-        if (facts := inputs.stated_facts(plan.read_options)) != plan.read_options:
+        if (facts := inputs.stated_facts("cohort", plan.read_options)) != plan.read_options:
             save(plan := replace(plan, read_options=facts))
         parts.download_button("CSV", partial(to_csv, cohort_table(plan.used)), COHORT_LIST)
     for note in plan.notes:

@@ -28,13 +28,18 @@ def accuracy(person: Evaluation, paper: Evaluation | None, name: str) -> None:
     with left:
         parts.numbers(tables.metrics_table(person, paper), f"{name}-metrics")
     with right:
-        parts.numbers(tables.scores_table(person), f"{name}-scores", height=318)
+        parts.numbers(tables.scores_table(person), f"{name}-scores", height=300)
+    st.caption(
+        "Sensitivity is the share of patients found, and specificity the share of controls cleared. A predictive "
+        "value is the share of depressed calls (positive) or control calls (negative) that are right, in this cohort."
+    )
     notes = [f"By person: {person.split}; {person.people} people, {person.recordings} recordings."]
     if paper:
         notes.append(f"Paper's protocol: {paper.split}. {paper.leak or 'It does not leak.'}")
     if person.p_value is not None:
         notes.append(f"Permutation test, {person.permutations} shuffles of the labels: p = {person.p_value:.3g}.")
-    parts.bullets([*notes, *(f"{one.file} was left out. {one.reason}" for one in person.skipped)])
+    parts.bullets(notes)
+    parts.reasons("Left out by this method", [(one.file, one.reason) for one in person.skipped])
 
 
 def of_one_classifier(maps: Sequence[ChannelMap], name: str) -> list[ChannelMap]:
@@ -148,7 +153,7 @@ def audit(found: Audit, name: str, models: Sequence[tuple[str, Evaluation]] = ()
     baseline = found.baseline
     if any(confound.follows_diagnosis for confound in found.confounds):
         st.warning(
-            f"**With no EEG at all, {widgets.text(baseline.fact)} reaches a balanced accuracy of "
+            f"**With no brain activity at all, {widgets.text(baseline.fact)} reaches a balanced accuracy of "
             f"{baseline.balanced_accuracy:.2f}.** A model may learn how the recordings were made in place of the "
             "illness, so read each result against this figure.",
             icon=":material/warning:",

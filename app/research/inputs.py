@@ -48,7 +48,7 @@ def opened_file(label: str, decode: Callable[[bytes], _Value]) -> _Value | None:
     return None
 
 
-def stated_facts(given: ReadOptions | None = None) -> ReadOptions | None:
+def stated_facts(name: str, given: ReadOptions | None = None) -> ReadOptions | None:
     """Ask for the facts that tables and arrays may lack, and return them if any is stated."""
     given = given or ReadOptions()
     units, caps = ("uV", "mV", "V", "nV"), CHOICES["cap"]
@@ -56,9 +56,9 @@ def stated_facts(given: ReadOptions | None = None) -> ReadOptions | None:
         st.caption("Only for files that do not state these, such as tables. What you give holds for every file.")
         ask = partial(st.selectbox, placeholder="As in the files")
         stated = ReadOptions(
-            sfreq=st.number_input("Sampling rate (Hz)", 1.0, 1e5, None, key=_seeded("rate", given.sfreq)),
-            unit=ask("Unit", units, None, key=_seeded("unit", given.unit)),
-            cap=ask("Cap of numbered channels", caps, None, key=_seeded("cap", given.cap)),
+            sfreq=st.number_input("Sampling rate (Hz)", 1.0, 1e5, None, key=_seeded(f"{name}-rate", given.sfreq)),
+            unit=ask("Unit", units, None, key=_seeded(f"{name}-unit", given.unit)),
+            cap=ask("Cap of numbered channels", caps, None, key=_seeded(f"{name}-cap", given.cap)),
         )
     return None if stated == ReadOptions() else stated
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from app import access, navigation, state
+from app import access, navigation, state, widgets
 from app.research.parts import download_button
 from eegdep.screening.bundle import SUFFIX, encode_model
 from eegdep.screening.model import Model
@@ -70,6 +70,7 @@ def screen_button(model: Model, *, key: str | None = None, primary: bool = True)
     """Offer to screen with a model. `key` is its key, where it is on offer already."""
     if st.button("Screen with it", type="primary" if primary else "secondary", icon=":material/monitor_heart:"):
         state.set_active_model(key or adopt(model))
+        st.toast(f"Recordings are now screened with {widgets.text(model.card.title)}.")
         st.switch_page(navigation.page("screen"))
 
 

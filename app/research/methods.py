@@ -16,7 +16,7 @@ def choose(plan: Plan) -> Plan:
     left, right = st.columns([5, 2], gap="large")
     with left.container(gap="xsmall"):
         methods = sorted(all_methods(), key=lambda method: method.id != "default")
-        chosen = {method.id: _method(method, plan.methods.get(method.id)) for method in methods}
+        chosen = {method.id: _method(method, plan) for method in methods}
     with right:
         title = st.text_input("Title", plan.title, max_chars=80, key="study-title")
         size = st.radio(
@@ -47,7 +47,8 @@ def choose(plan: Plan) -> Plan:
     )
 
 
-def _method(method: Method, options: dict[str, str] | None) -> dict[str, str] | None:
+def _method(method: Method, plan: Plan) -> dict[str, str] | None:
+    options = plan.methods.get(method.id)
     with st.container(border=True, gap="xsmall"):
         name, summary = st.columns([2, 5], vertical_alignment="center")
         on = name.checkbox(f"**{method.title}**", options is not None, key=f"method-{method.id}")
@@ -56,9 +57,13 @@ def _method(method: Method, options: dict[str, str] | None) -> dict[str, str] | 
             return None
         settled = method.settle(options)
         columns = st.columns(max(len(settled), 4), gap="xsmall")
-        return {
+        chosen = {
             option: column.selectbox(
                 option.capitalize(), values, values.index(settled[option]), key=f"{method.id}-{option}"
             )
             for column, (option, values) in zip(columns, method.choices.items(), strict=False)
         }
+        eyes = method.recipe(chosen).eyes
+        if eyes and not any(row.eyes in ("", eyes) for row in plan.used):
+            st.warning(f"No recording of this cohort has eyes {eyes}. Choose another eye state.")
+        return chosen

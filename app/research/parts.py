@@ -14,7 +14,7 @@ Card = tuple[str, str, str, str]
 """A figure's label, its value, a note below it and an explanation."""
 _MOST_ROWS = 12
 _UNSEEN = "Everyone is scored by a model that never saw them. The 95% interval comes from resampling people."
-BESIDE_THE_FILES = "Run this in the recordings' folder, with any zip unpacked and any model of your own downloaded."
+BESIDE_THE_FILES = "Run this in the recordings' folder, having downloaded any model of your own into it."
 TERMS = {
     "Balanced accuracy": "The mean of sensitivity and specificity. 0.5 is chance and 1 is perfect.",
     "By person": "Everyone is scored by a model that never saw them. For accuracy, both groups weigh the same.",
@@ -25,7 +25,7 @@ TERMS = {
     "95% high": "The high end of the 95% interval, from resampling people.",
     "90% low": "The low end of the score's 90% interval.",
     "90% high": "The high end of the score's 90% interval.",
-    "No EEG": "The confound baseline: the best that a fact about how or when recordings were made reaches alone.",
+    "No brain activity": "The confound baseline: the best that a fact about how or when people were recorded reaches.",
     "Effect size": "Rank-biserial correlation, from −1 to 1. It is positive where patients are higher.",
     "p, Holm": "The p-value corrected for the number of tests in this table.",
     "Score": "From 0 to 1. Above 0.5 is more like the depressed group.",
@@ -56,8 +56,10 @@ def headline(
 
     shown = [by_person("Balanced accuracy", "balanced_accuracy"), by_person("AUC", "auc")]
     if baseline:
-        about = f"{TERMS['No EEG']} It is a balanced accuracy by person."
-        shown.append(("With no EEG", f"{baseline.balanced_accuracy:.2f}", widgets.text(f"From {baseline.fact}"), about))
+        about = f"{TERMS['No brain activity']} It is a balanced accuracy by person."
+        shown.append(
+            ("No brain activity", f"{baseline.balanced_accuracy:.2f}", widgets.text(f"From {baseline.fact}"), about)
+        )
     if paper:
         note = "Accuracy; " + (":orange[**it leaks**]" if paper.leak else "no leak")
         about = TERMS["Paper's protocol"] + " " + widgets.text(paper.leak or "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import PurePath
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -22,6 +23,8 @@ _VIEWS = ("Accuracy", "Channels", "Group differences", "Paper's figures")
 
 def show(study: Study) -> None:
     """Show a study."""
+    if any(PurePath(member.file).name.startswith("simulated-") for member in study.members):
+        st.caption(":orange-badge[Simulated] These recordings belong to nobody, and any method looks too good on them.")
     for method, reason in study.failures.items():
         widgets.error(f"The method {method} could not run. {reason}")
     results = tables.in_order(study)
@@ -50,10 +53,14 @@ def download(study: Study) -> None:
 
 def _overview(study: Study) -> None:
     widgets.chart(claims_figure(study, height=320), "published-and-by-person")
+    baseline = study.audit.baseline
+    beaten = any(result.headline.balanced_accuracy > baseline.balanced_accuracy for result in study.results)
+    alone = f"{widgets.text(baseline.fact)} alone reaches {baseline.balanced_accuracy:.0%}"
+    lesson = ", so a method may be learning the set-up and not the illness" if baseline.follows_diagnosis else ""
     st.caption(
         "**By person** is the figure for a new patient: the balanced accuracy on people whom the model never saw. "
         "A protocol **leaks** if the model sees something of its test people. "
-        "**No EEG** is what a fact about the recordings reaches with no brain activity at all."
+        f"With **no brain activity** at all, {alone}{'' if beaten else ', which no method beats'}{lesson}."
     )
     frame = tables.claims_table(study)
     frame[_SHARES] *= 100

@@ -8,7 +8,7 @@ import streamlit as st
 from app import jobs, navigation, state, widgets
 from app.research import inputs, kept, parts
 from eegdep.figures import tables
-from eegdep.figures.style import OUTCOME_COLOURS, WARNING
+from eegdep.figures.style import OUTCOME_COLOURS, SECOND
 from eegdep.screening import tasks
 from eegdep.screening.outcome import DISCLAIMER, HEADLINES
 from eegdep.screening.simulation import DEMOS, demo_file
@@ -38,7 +38,7 @@ def _ask(space: Workspace) -> None:
             eyes = inputs.eyes_choice("batch-eyes")
         with st.container(horizontal=True, vertical_alignment="center"):
             start = st.button("Screen all", type="primary", disabled=not files, icon=":material/play_arrow:")
-            facts = inputs.stated_facts()
+            facts = inputs.stated_facts("batch")
             demo = st.button("Try it with simulated recordings", icon=":material/science:")
     st.caption(
         "One file that cannot be read stops no other. The files are removed as soon as they are screened, and the "
@@ -49,7 +49,11 @@ def _ask(space: Workspace) -> None:
             space.receive(inputs.take(files) if start else dict(map(demo_file, DEMOS)))
         source, title = kept.model_source(key, models[key], space), models[key].card.title
         request = tasks.FilesRequest(
-            folder=str(space.recordings), model=source, model_title=title, eyes=eyes, read_options=facts
+            folder=str(space.recordings),
+            model=source,
+            model_title=title,
+            eyes=eyes,
+            read_options=facts if start else None,
         )
         space.job("batch").start(tasks.screen_files, request)
         st.rerun()
@@ -64,7 +68,7 @@ def _results(request: tasks.FilesRequest, batch: tasks.Batch, space: Workspace) 
     cards.append(("Failed", len(batch.failures), "The file could not be read."))
     for column, (label, count, about) in zip(st.columns(len(cards), gap="xsmall"), cards, strict=True):
         column.metric(label, count, help=about, border=True)
-    colours = {**OUTCOME_COLOURS, "failed": WARNING}
+    colours = {**OUTCOME_COLOURS, "failed": SECOND}
     config = {
         "Outcome": st.column_config.MultiselectColumn(options=list(colours), color=list(colours.values()), width=135),
         "Clean (s)": st.column_config.NumberColumn(help="Seconds of signal that are free of artefacts."),

@@ -9,6 +9,7 @@ from app.research import inputs, kept, parts
 from eegdep.screening import tasks
 from eegdep.screening.bundle import SUFFIX, load_model
 from eegdep.screening.calibration import FEWEST_RECORDINGS
+from eegdep.screening.examples import simulated_site
 from eegdep.study.commands import command, file_name, reading_flags
 from eegdep.study.workspace import Workspace
 
@@ -56,20 +57,21 @@ def _ask(space: Workspace) -> None:
         name = st.text_input("Name of the new model", "My clinic", max_chars=60).strip()
         with st.container(horizontal=True):
             start = st.button("Calibrate", type="primary", disabled=not (files and name), icon=":material/tune:")
-            facts = inputs.stated_facts()
+            facts = inputs.stated_facts("calibration")
     form.caption(
         "The recordings are removed once they are measured. The model keeps summary values and no file's name."
     )
-    if start:
+    demo = guide.button("Try it with a simulated clinic", icon=":material/science:")
+    if start or demo:
         with st.spinner("Taking the files"):
-            space.receive(inputs.take(files))
+            space.receive(inputs.take(files) if start else simulated_site())
         request = tasks.CalibrateRequest(
             folder=str(space.recordings),
             model=kept.model_source(key, models[key], space),
             model_title=models[key].card.title,
             eyes=eyes,
-            read_options=facts,
-            name=name,
+            read_options=facts if start else None,
+            name=name if start else "Simulated clinic",
             out=str(space.folder / "calibrated"),
         )
         space.job("calibration").start(tasks.calibrate_files, request)
@@ -80,7 +82,9 @@ def _results(request: tasks.CalibrateRequest, done: tasks.Calibration, space: Wo
     model = load_model(Path(request.out))
     site = model.card.site
     assert site is not None
-    st.subheader(widgets.text(f"{request.name}: {request.model_title}, calibrated"), anchor=False)
+    saved = kept.is_saved(model)
+    title = widgets.text(f"{request.name}: {request.model_title}, calibrated")
+    st.subheader(title if saved else f"{title} :orange-badge[Not saved yet]", anchor=False)
     people = f"of {site.recordings} healthy people"
     left_out = "Each person is screened by a calibration made without them."
     parts.cards(
@@ -100,7 +104,6 @@ def _results(request: tasks.CalibrateRequest, done: tasks.Calibration, space: Wo
         st.warning("The model did no better than chance in its own validation, so it gives no verdict here either.")
     with st.container(horizontal=True, vertical_alignment="center"):
         kept.screen_button(model)
-        saved = kept.is_saved(model)
         if st.button("Saved" if saved else "Save", icon=":material/save:", disabled=saved):
             key = kept.adopt(model)
             kept.shelf().save(state.visitor_models()[key])

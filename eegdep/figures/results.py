@@ -41,7 +41,7 @@ def guides(baseline: Confound | None, *, upright: bool, number: str = ".2f") -> 
     chance = guide("Chance", 0.5, {"color": MUTED, "width": 1.3, "dash": "dot"})
     if baseline is None:
         return [chance]
-    name = f"No EEG: {plain(baseline.fact)} ({baseline.balanced_accuracy:{number}})"
+    name = f"No brain activity: {plain(baseline.fact)} ({baseline.balanced_accuracy:{number}})"
     return [guide(name, baseline.balanced_accuracy, {"color": WARNING, "width": 2, "dash": "dash"}), chance]
 
 

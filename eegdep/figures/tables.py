@@ -57,7 +57,7 @@ def claims_table(study: Study) -> pd.DataFrame:
         rows.append((result.title, paper and paper.accuracy, cohort, *ours))
     baseline = study.audit.baseline
     figures = (baseline.balanced_accuracy, *baseline.interval, baseline.auc)
-    rows.append((f"No EEG: {baseline.fact}", None, None, None, None, *figures))
+    rows.append((f"No brain activity: {baseline.fact}", None, None, None, None, *figures))
     columns = [
         "Method",
         "Published",
@@ -165,7 +165,17 @@ def models_table(cards: Mapping[str, ModelCard]) -> pd.DataFrame:
         figures = (found.metrics.balanced_accuracy, *found.intervals["balanced_accuracy"], found.metrics.auc, baseline)
         label = f"{name} (before calibration)" if card.site else name
         rows.append((label, *figures, found.people, len(card.channels), card.eyes or "either"))
-    columns = ["Model", "Balanced accuracy", "95% low", "95% high", "AUC", "No EEG", "People", "Channels", "Eyes"]
+    columns = [
+        "Model",
+        "Balanced accuracy",
+        "95% low",
+        "95% high",
+        "AUC",
+        "No brain activity",
+        "People",
+        "Channels",
+        "Eyes",
+    ]
     return pd.DataFrame(rows, columns=columns)
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from eegdep.io import staged
+from eegdep.io._archives import is_junk
+from eegdep.io._sniff import sniff
 from eegdep.study.jobs import Job
 
 KEPT_DAYS = 3
@@ -44,7 +46,7 @@ class Workspace:
         with staged(files) as folder:
             self.discard()
             self.folder.mkdir(mode=0o700, parents=True)
-            shutil.move(folder, self.recordings)
+            shutil.move(_unwrapped(folder), self.recordings)
 
     def touch(self) -> None:
         """Note that the work is still wanted."""
@@ -64,6 +66,12 @@ class Workspace:
         traces = [self.folder, *self.folder.glob("*"), *self.folder.glob("jobs/*")]
         idle_s = time.time() - max(path.stat().st_mtime for path in traces)
         return idle_s > KEPT_DAYS * 86400 and all(job.status().state != "running" for job in self._jobs())
+
+
+def _unwrapped(folder: Path) -> Path:
+    """Go down through lone folders, so that files are named as they are in the folder that the user knows."""
+    inside = [path for path in folder.iterdir() if not is_junk(path.name)]
+    return _unwrapped(inside[0]) if len(inside) == 1 and sniff(inside[0]) == "folder" else folder
 
 
 def sweep(folders: Iterable[Path]) -> None:

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import json
 import re
+import shlex
 import threading
 import zipfile
 from contextlib import contextmanager
@@ -13,10 +15,11 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from eegdep.cli import main
 from eegdep.io import read_upload
 from eegdep.screening.bundle import decode_model, load_model
+from eegdep.screening.examples import simulated_site
 from eegdep.screening.outcome import screen
-from eegdep.screening.simulation import Amplifier, simulate, to_edf
 from eegdep.study.storage import decode_study, shipped_study
 from scripts.browser import choose, open_page, serving, settle, upload
 from tests.study.generated import cohort_files, edf, write
@@ -52,6 +55,21 @@ def shared(tmp_path_factory, mirror):
     env = {"EEGDEP_HUSM_URL": f"http://127.0.0.1:{mirror.server_port}/", "no_proxy": "127.0.0.1"}
     with serving(tmp_path_factory.mktemp("shared"), "--no-login", env=env) as started:
         yield started
+
+
+@pytest.fixture
+def repeat(monkeypatch, capsys):
+    """Run the command that a page shows in a folder, and return what it prints as JSON."""
+
+    def run(page, folder):
+        page.get_by_text("Repeat this").click()
+        words = shlex.split(page.get_by_test_id("stCode").locator("code").text_content())
+        with monkeypatch.context() as patch:
+            patch.chdir(folder)
+            assert main([*words[1:], "--json"]) == 0
+        return [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+
+    return run
 
 
 def see(page, words):
@@ -112,7 +130,7 @@ def kept_by(server, *patterns):
 
 @contextmanager
 def running_processes(server):
-    """Yield nothing, and check that what the server had started on entering has ended on leaving."""
+    """Check that what the server had started on entering has ended on leaving."""
     children = psutil.Process(server.pid).children()
     assert children
     yield
@@ -178,7 +196,7 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
     line, *_, baseline = table(page, "results")
     assert float(line["By person"]) == pytest.approx(100 * result.person.metrics.balanced_accuracy)
     assert float(line["Paper's protocol"]) == pytest.approx(100 * result.paper.metrics.accuracy)
-    assert baseline["Method"] == f"No EEG: {study.audit.baseline.fact}"
+    assert baseline["Method"] == f"No brain activity: {study.audit.baseline.fact}"
 
     page.get_by_role("tab", name="Band power").click()
     see(page, "Confusion matrix")
@@ -235,32 +253,35 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
     see(page, screen(read_upload(recording), model).reasons[0])
 
 
-def test_a_batch_gives_one_table_and_lists_its_failures(visitor, shared, tmp_path):
+def test_a_batch_gives_one_table_and_lists_its_failures(visitor, shared, tmp_path, repeat):
     files = {"_one_.edf": edf("control", 1), "short.edf": edf("control", 2, 20), "page.edf": b"<html></html>"}
     page = visitor(shared, "batch")
     give(page, "Screen all", zipped(tmp_path / "ward.zip", files))
-    see(page, "ward/page.edf: It is a web page")
+    see(page, "page.edf: It is a web page")
     rows = {row["File"]: row for row in table(page, "batch")}
     alone = screen(read_upload({"one.edf": files["_one_.edf"]}))
-    assert (rows["ward/_one_.edf"]["Outcome"], float(rows["ward/_one_.edf"]["Score"])) == (alone.outcome, alone.score)
-    assert (rows["ward/short.edf"]["Outcome"], rows["ward/short.edf"]["Score"]) == ("unusable", "")
-    assert rows["ward/page.edf"]["Outcome"] == "failed"
+    assert (rows["_one_.edf"]["Outcome"], float(rows["_one_.edf"]["Score"])) == (alone.outcome, alone.score)
+    assert (rows["short.edf"]["Outcome"], rows["short.edf"]["Score"]) == ("unusable", "")
+    assert rows["page.edf"]["Outcome"] == "failed"
     assert kept_by(shared, "short.edf") == []
+    line, _ = repeat(page, write(tmp_path / "ward", files))
+    assert (line["file"], line["score"]) == ("_one_.edf", alone.score)
     press(page, "Clear and start again")
     see(page, "Screen all")
 
 
-def test_a_clinic_calibrates_a_model_and_keeps_it(visitor, shared, tmp_path):
-    amplifier = Amplifier(gain=2.0, band_hz=(1.0, 30.0), reference=("C3", "C4"))
-    files = {f"{n}.edf": to_edf(amplifier.record(simulate("control", duration_s=70, seed=n))) for n in range(10)}
+def test_a_clinic_calibrates_a_model_and_keeps_it(visitor, shared, tmp_path, repeat):
+    files = dict(list(simulated_site().items())[:10])
+    files["twice.edf"] = next(iter(files.values()))
     page = visitor(shared, "calibrate")
-    give(page, re.compile("Calibrate$"), zipped(tmp_path / "h.zip", {**files, "again.edf": files["3.edf"]}))
-    see(page, "h/again.edf: It is a copy of an earlier one")
+    give(page, re.compile("Calibrate$"), zipped(tmp_path / "h.zip", files))
+    see(page, "twice.edf: It is a copy of an earlier one")
     content = download(page, "Download model")
     site = decode_model(content).card.site
     assert site.recordings == 10
     see(page, site.summary)
-    assert kept_by(shared, "again.edf") == []
+    assert kept_by(shared, "twice.edf") == []
+    assert [line["summary"] for line in repeat(page, write(tmp_path / "healthy", files))] == [site.summary]
     press(page, "Save")
     expect(page.get_by_role("button", name="Saved")).to_be_disabled()
 

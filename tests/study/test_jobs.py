@@ -103,7 +103,7 @@ def test_a_job_ends_with_the_process_that_started_it(job):
 
 def test_a_refused_upload_leaves_the_earlier_work(tmp_path):
     workspace = Workspace(tmp_path / "work")
-    workspace.receive({"a/one.edf": b"1"})
+    workspace.receive({"wrapper/a/one.edf": b"1", "wrapper/two.edf": b"2"})
     with pytest.raises(ReadError, match="does not stay within"):
         workspace.receive({"../two.edf": b"2"})
     assert (workspace.recordings / "a" / "one.edf").read_bytes() == b"1"
