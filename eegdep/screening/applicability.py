@@ -125,10 +125,15 @@ class Range:
             own = _limit(_held_out(site[aspect], np.arange(len(site[aspect])), moved), coverage)
             checks[aspect] = _Check(aspect, moved(site[aspect]), max(limit, own))
         if site is not None:
-            way_back = partial(_way_back, training["pattern"].mean(axis=0))
-            usual = _held_out(site["pattern"], np.arange(len(site["pattern"])), way_back)
-            checks["origin"] = _Check("pattern", way_back(site["pattern"]), max(0.5, usual.mean() + 3 * usual.std()))
+            checks["origin"] = self._origin(training["pattern"], site["pattern"])
         return checks
+
+    def _origin(self, training: Array, site: Array) -> "_Check":
+        """Allow for how far the site's controls stray, and the training people would if they were there."""
+        origin = training[self.labels == 0].mean(axis=0)
+        way_back = partial(_way_back, origin)
+        strays = _held_out(site, np.arange(len(site)), way_back), way_back(site)(training - origin + site.mean(axis=0))
+        return _Check("pattern", way_back(site), max(0.5, *(1.5 * float(values.max()) for values in strays)))
 
 
 @dataclass(frozen=True)
