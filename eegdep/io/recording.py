@@ -39,6 +39,8 @@ class Recording:
         Labels of the channels that were set aside as not EEG.
     notes
         What was assumed or repaired, in sentences.
+    estimated
+        Channels that the user excluded, and whose signal is interpolated from the others.
     """
 
     data: Array
@@ -52,6 +54,7 @@ class Recording:
     date: datetime.date | None = None
     device: str = ""
     simulated: bool = False
+    estimated: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         data = np.asarray(self.data, dtype=np.float64).view()

@@ -53,7 +53,8 @@ def _exclude(recording: Recording, channels: tuple[str, ...]) -> Recording:
     if not kept:
         raise SignalError("Every channel is excluded. Keep at least one.")
     if can_interpolate(recording, channels):
-        edited, fate = interpolate(recording, channels), "interpolated from their neighbours"
+        edited = replace(interpolate(recording, channels), estimated=(*recording.estimated, *channels))
+        fate = "interpolated from their neighbours"
     else:
         edited, fate = pick(recording, kept), "dropped, being too many to interpolate"
     return replace(edited, notes=(*recording.notes, f"Excluded by hand and {fate}: {', '.join(channels)}."))

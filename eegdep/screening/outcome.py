@@ -126,7 +126,7 @@ def _judge(
     result: Screening, repaired: Recording, score: float, interval: tuple[float, float], *, stated: bool
 ) -> Screening:
     model, card = result.model, result.model.card
-    measured = [name for name in repaired.channels if name not in result.quality.repaired]
+    measured = [name for name in repaired.channels if name not in (*result.quality.repaired, *repaired.estimated)]
     channels = model.range.usable_channels(measured, card.channels)
     departures = model.range.departures(signature(repaired, channels), channels)
     result = replace(result, departures=departures)

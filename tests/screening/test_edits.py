@@ -1,0 +1,12 @@
+import pytest
+
+from eegdep.preprocess.repair import Edits, apply_edits
+from eegdep.screening.outcome import screen
+from eegdep.screening.simulation import simulate
+
+
+def test_a_channel_excluded_by_hand_does_not_look_like_another_amplifier():
+    recording = simulate("depressed", duration_s=60)
+    whole, edited = screen(recording), screen(apply_edits(recording, Edits(channels=("C3", "O1"))))
+    assert edited.outcome == whole.outcome == "depression-like"
+    assert edited.score == pytest.approx(whole.score, abs=0.1)
