@@ -68,6 +68,12 @@ class Case:
         """Return a model's result."""
         return self.once(model, lambda: screen(self.recording, model, eyes=self.eyes))
 
+    def is_put_out_of_range(self, model: Model) -> bool:
+        """Tell whether the model covers the recording as it was read, and not with the edits."""
+        if self.edits == Edits() or self.screening(model).outcome != "not-applicable":
+            return False
+        return self.once((model, "unedited"), lambda: screen(self.original, model, eyes=self.eyes).applies)
+
     def is_screened(self, model: Model) -> bool:
         """Tell whether `screening` would answer at once."""
         return model in self._known
@@ -90,10 +96,8 @@ def read_source(source: Source) -> Case | Unread:
             source = replace(source, recordings=found)
             if len(found) > 1 and source.chosen not in found:
                 return Unread(source=source, reason=f"These files hold {len(found)} recordings.", facts=("chosen",))
-            if main := source.chosen or next(iter(found), None):
-                source = replace(
-                    source, name=main.rpartition("/")[2] if len(source.files) > 1 or source.chosen else source.name
-                )
+            if main := source.chosen or (len(source.files) > 1 and next(iter(found), None)):
+                source = replace(source, name=main.rpartition("/")[2])
             recording = read_isolated(folder / (source.chosen or ""), source.options)
     except MissingFactError as error:
         return Unread(source=source, reason=str(error), facts=error.facts, preview=error.preview)

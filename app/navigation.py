@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from app import access, widgets
+from app import access, upkeep, widgets
 from eegdep.figures.cards import style_sheet
 
 # For each section, the modules of app.views with their titles and icons.
@@ -58,6 +58,7 @@ def show() -> None:
     st.set_page_config(page_title=f"{chosen.title} · eegdep")
     st.html(f'<i id="eegdep-script"></i><script>{_asset("page.js")}</script>', unsafe_allow_javascript=True)
     access.offer_logout()
+    upkeep.warm_up()
     chosen.run()
 
 

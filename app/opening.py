@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import streamlit as st
+from plotly.graph_objects import Figure
 
 from app import navigation, reading, state, widgets
 from app.case import Case, Source, Unread, demo_source, read_source
 from eegdep.figures.cards import card
+from eegdep.figures.style import marked_simulated
 from eegdep.preprocess.repair import Edits
 from eegdep.screening.simulation import DEMOS
 
@@ -62,10 +65,10 @@ def uploader(slot: str = MAIN) -> None:
             open_source(Source(name=name, files=state.load_upload(files, release=True)), slot)
 
 
-def demo_buttons(slot: str = MAIN, *, width: str = "content") -> None:
+def demo_buttons(slot: str = MAIN, *, width: Literal["content", "stretch"] = "content") -> None:
     """Offer the simulated recordings."""
     for demo, title in DEMOS.items():
-        if st.button(title, key=f"{slot}-demo-{demo}", width=width):  # type: ignore[arg-type]
+        if st.button(title, key=f"{slot}-demo-{demo}", width=width):
             open_source(demo_source(demo), slot)
 
 
@@ -83,7 +86,7 @@ def explain_unread(unread: Unread, slot: str = MAIN) -> None:
     else:
         st.error(f"{name} cannot be read. {widgets.message(unread.reason)}", icon=":material/error:")
         with st.expander("Tell the reader more about this file"):
-            options = reading.override(source.options, (), key)
+            options = reading.override(source.options, None, key)
     if options:
         open_source(replace(source, options=options), slot)
     choose_recording(source, slot)
@@ -116,9 +119,11 @@ def require_case(title: str, lead: str) -> Case | None:
     return None
 
 
-def figure_name(case: Case, title: str) -> str:
-    """Return the name under which a figure downloads, which tells if it is of a simulated recording."""
-    return f"{'simulated-' * case.recording.simulated}{title.lower()}"
+def chart(figure: Figure, case: Case, name: str, *, grow: bool = False) -> None:
+    """Show a figure of a recording. One of a simulated recording says so, also once it has been downloaded."""
+    if case.recording.simulated:
+        figure, name = marked_simulated(figure), f"simulated-{name}"
+    widgets.chart(figure, name, grow=grow)
 
 
 def choose_channel(label: str, channels: Sequence[str], usual: str, key: str) -> str:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from app import widgets
 from eegdep.io import Preview, ReadOptions, Recording
+from eegdep.io.derive import can_derive
 from eegdep.io.electrodes import TEN_TWENTY, canonical
 from eegdep.io.options import CHOICES
 from eegdep.preprocess.montage import FRONTOTEMPORAL
@@ -23,7 +24,7 @@ _LABELS = {
     "time_unit": "Unit of the time column",
     "encoding": "Text encoding",
     "variable": "Variable or sheet",
-    "sample_width": "Bits a sample (Neuroscan)",
+    "sample_width": "Bits a sample (.cnt)",
 }
 _OPEN_CHOICES = {"unit": ("uV", "mV", "V", "nV"), "encoding": ("utf-8", "utf-16", "cp1252", "cp1251", "shift_jis")}
 _OFFERED_S = 300.0
@@ -45,14 +46,15 @@ def ask(options: ReadOptions, facts: Sequence[str], preview: Preview, key: str) 
         return _submitted("Read the file", options, values)
 
 
-def override(options: ReadOptions, labels: Sequence[str], key: str) -> ReadOptions | None:
-    """Offer every option, and a mapping for `labels`. Return the options once they are submitted."""
+def override(options: ReadOptions, recording: Recording | None, key: str) -> ReadOptions | None:
+    """Offer every option, and a mapping for what is no electrode yet. Return the options once they are submitted."""
     with st.form(f"override-{key}", border=False):
         st.caption("Leave a field empty to go by the file. Reading again undoes exclusions made by hand.")
         with st.container(horizontal=True):
             values = {name: _field(name, options, (), key) for name in _LABELS}
+        labels = [*unplaced(recording), *recording.other_channels] if recording else []
         if labels or options.channels:
-            values["channels"] = _mapping(options, labels, key)
+            values["channels"] = _mapping(options, labels, key, recording.channels if recording else ())
         return _submitted("Read again", options, values)
 
 
@@ -63,7 +65,7 @@ def unplaced(recording: Recording) -> list[str]:
 
 def _field(name: str, options: ReadOptions, variables: Sequence[str], key: str) -> Any:
     label, value = _LABELS[name], getattr(options, name)
-    common: dict[str, Any] = {"key": f"{key}-{name}", "width": 190, "placeholder": "Not set"}
+    common: dict[str, Any] = {"key": f"{key}-{name}", "width": 160, "placeholder": "Not set"}
     if name in ("sfreq", "start_s", "stop_s"):
         return st.number_input(label, min_value=0.0, value=value, step=1.0, format="%g", **common)
     if name == "unit":
@@ -79,15 +81,19 @@ def _field(name: str, options: ReadOptions, variables: Sequence[str], key: str) 
     )
 
 
-def _mapping(options: ReadOptions, labels: Sequence[str], key: str) -> dict[str, str | None] | None:
+def _mapping(
+    options: ReadOptions, labels: Sequence[str], key: str, present: Sequence[str] = ()
+) -> dict[str, str | None] | None:
     given = dict(options.channels or {})
     labels = list(dict.fromkeys([*given, *labels]))
-    st.markdown("**Map channels.** For an electrode, choose the file's channel that recorded it.")
+    st.markdown("**Map channels.** For an electrode that is missing, choose the file's channel that recorded it.")
     earlier = {electrode: labels.index(label) for label, electrode in given.items()}
     mapping: dict[str, str | None] = {}
     with st.container(horizontal=True):
         for electrode in (*TEN_TWENTY, *FRONTOTEMPORAL.values()):
             index = earlier.get(electrode)
+            if index is None and can_derive(present, electrode):
+                continue
             if label := st.selectbox(electrode, labels, index, key=f"{key}-{electrode}", placeholder="–", width=125):
                 mapping[label] = electrode
     aside = [label for label, electrode in given.items() if electrode is None]

@@ -5,6 +5,7 @@ import os
 import socket
 import sys
 import threading
+import warnings
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -68,6 +69,8 @@ def run(host: str, port: int, *, open_browser: bool, allow_no_login: bool) -> No
     password = os.environ.get("EEGDEP_PASSWORD", "")
     oidc = st.secrets.load_if_toml_exists() and "auth" in st.secrets
     access.mode = access.choose_mode(host, password=password, oidc=oidc, allow_no_login=allow_no_login)
+    if oidc:
+        _quieten_authlib()
     _check_port(host, port)
     shown = {"0.0.0.0": "localhost", "::": "localhost"}.get(host, f"[{host}]" if ":" in host else host)
     app = st.App(
@@ -77,6 +80,13 @@ def run(host: str, port: int, *, open_browser: bool, allow_no_login: bool) -> No
     )
     sys.argv = [""]  # otherwise Streamlit puts the command's folder on the import path
     app.run(config=config)
+
+
+def _quieten_authlib() -> None:
+    """Authlib warns of the HTTP client that Streamlit gives it, which no user can mend."""
+    from authlib.deprecate import AuthlibDeprecationWarning
+
+    warnings.filterwarnings("ignore", "The httpx module", AuthlibDeprecationWarning)
 
 
 def _check_port(host: str, port: int) -> None:

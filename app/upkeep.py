@@ -4,11 +4,15 @@ import asyncio
 import ctypes
 import gc
 import sys
+import threading
 from contextlib import suppress
+from functools import cache
+from importlib import import_module
 
 from streamlit.runtime import Runtime
 
 from app import jobs
+from eegdep.errors import EegdepError
 from eegdep.figures.head import position
 from eegdep.io.electrodes import TEN_TWENTY
 from eegdep.screening.bundle import load_model, shipped_models
@@ -16,12 +20,31 @@ from eegdep.screening.bundle import load_model, shipped_models
 KEPT_S = 60
 """How long a closed tab's recording stays in memory, so that a broken connection loses nothing."""
 _SWEEP_S = 5
+_LIBRARIES = (
+    "pandas",
+    "scipy.interpolate",
+    "scipy.stats",
+    "sklearn.pipeline",
+    "mne.preprocessing.ica",
+    "numba",
+    "pywt",
+)
+_WARMING = threading.Lock()
 
 
 def warm_up() -> None:
-    """Load what the first visitor would otherwise wait for."""
+    """Load what the pages need, once. Visitors wait for it, since threads that import together can deadlock."""
+    with _WARMING:
+        _load()
+
+
+@cache
+def _load() -> None:
+    for library in _LIBRARIES:
+        import_module(library)
     for name in shipped_models():
-        load_model(name)
+        with suppress(EegdepError):  # the page that needs it says why
+            load_model(name)
     for electrode in TEN_TWENTY:
         position(electrode)
 
@@ -35,12 +58,12 @@ async def remove_abandoned_work() -> None:
 
 async def release_memory() -> None:
     """Free what sessions no longer hold, for as long as the server runs."""
+    known: set[str] = set()
     while True:
         await asyncio.sleep(_SWEEP_S)
         # Streamlit drops an expired session only when its store is next used, and has no public way to ask for it.
-        sessions = Runtime.instance()._session_mgr
-        sessions.list_sessions()
-        if not sessions.num_active_sessions():
+        earlier, known = known, {info.session.id for info in Runtime.instance()._session_mgr.list_sessions()}
+        if earlier - known:
             gc.collect()
         if sys.platform == "linux":
             with suppress(AttributeError):  # only glibc holds on to freed memory, and only it has this function

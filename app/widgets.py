@@ -47,18 +47,29 @@ def header(title: str, lead: str = "") -> None:
             st.caption(lead)
 
 
-def chart(figure: "Figure", name: str, *, clickable: bool = False, zoom: bool = False) -> Any:
+def chart(figure: "Figure", name: str, *, clickable: bool = False, grow: bool = False) -> Any:
     """Show a figure that downloads as `name`.svg or .png. `name` must be unique on its page.
 
-    With `clickable`, return the `customdata` of the point that was clicked, or None.
+    With `clickable`, return the `customdata` of the point that was clicked, or None. With `grow`, the figure
+    gets taller in a tall window.
     """
-    buttons = [["toImage"], ["resetScale2d"]] if zoom else [["toImage"]]
-    config = {"displaylogo": False, "modeBarButtons": buttons, "toImageButtonOptions": {"filename": _file_name(name)}}
-    show = partial(st.plotly_chart, figure, theme=None, key=f"chart-{name}", config=config, alt=name.replace("-", " "))
-    if not clickable:
-        show()
-        return None
-    points = show(on_select="rerun", selection_mode="points")["selection"]["points"]
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage"]],
+        "toImageButtonOptions": {"filename": _file_name(name)},
+    }
+    show: Any = partial(
+        st.plotly_chart, figure, theme=None, key=f"chart-{name}", config=config, alt=name.replace("-", " ")
+    )
+    if clickable:
+        show = partial(show, on_select="rerun", selection_mode="points")
+    if grow:
+        height = figure.layout.height
+        with st.container(height=height, border=False, key=f"grow-{'tall' if height > 300 else 'low'}-{name}"):
+            shown = show(height="stretch")
+    else:
+        shown = show()
+    points = shown["selection"]["points"] if clickable else ()
     return points[0].get("customdata") if points else None
 
 

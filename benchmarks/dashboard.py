@@ -101,7 +101,7 @@ def _crowd(browser: Browser, server: Server, files: list[Path]) -> Ratio:
     after = _memory_once_empty(server)
     right = sum(one == other for one, other in zip(found, expected, strict=True))
     return Ratio(
-        f"{len(files)} visitors at once ({right} right; {before:.0f} MB before, {peak:.0f} with them, {after:.0f} after)",
+        f"{len(files)} visitors at once ({right} right; {before:.0f} MB before, {peak:.0f} during, {after:.0f} after)",
         f"one visitor, {len(files)} times",
         together_s,
         len(files) * alone_s,

@@ -38,13 +38,22 @@ class Server:
         return [line for line in lines if line.strip() and self.url not in line]
 
 
+def free_port() -> int:
+    """Return a loopback port on which nothing listens."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
 @contextmanager
 def serving(
-    folder: Path, *flags: str, env: Mapping[str, str] | None = None, command: Sequence[str] | None = None
+    folder: Path,
+    *flags: str,
+    env: Mapping[str, str] | None = None,
+    command: Sequence[str] | None = None,
+    port: int | None = None,
 ) -> Iterator[Server]:
     """Run `eegdep app` on a free loopback port, or Python with `command`, whose last word takes the port."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = port or free_port()
     (folder / "tmp").mkdir(parents=True, exist_ok=True)
     places = {"EEGDEP_HOME": folder / "home", "EEGDEP_CACHE": folder / "cache", "TMPDIR": folder / "tmp"}
     environment = {name: value for name, value in os.environ.items() if name != "EEGDEP_PASSWORD"}

@@ -20,19 +20,19 @@ def _pairs(case: Case) -> None:
     comparison = case.comparison(state.active_model(), "asymmetry")
     measure = st.selectbox("Measure", MEASURES, MEASURES.index("alpha-absolute"), wording.feature_title, width=260)
     figure = pair_matrices(comparison, measure, name=wording.subject(case.recording), height=380)
-    widgets.chart(figure, opening.figure_name(case, "asymmetry-pairs"))
+    opening.chart(figure, case, "asymmetry-pairs")
     st.caption(
         "Each cell is a left and a right electrode. Above zero (green) the left has more; below (purple), the right."
     )
 
 
 def _matrix(case: Case) -> None:
-    with st.spinner("Removing eye movements and measuring the bands…"):
+    with st.spinner("Measuring the bands…"):
         comparison = case.comparison(state.active_model(), "matrix")
     band = st.segmented_control("Band", MATRIX_BANDS, default="alpha", required=True, format_func=str.title)
     figure = electrode_matrices(comparison, band, name=wording.subject(case.recording))
-    widgets.chart(figure, opening.figure_name(case, "asymmetry-matrix"))
+    opening.chart(figure, case, "asymmetry-matrix", grow=True)
     st.caption(
-        "Green: the band has a larger share of the power at the row's electrode than at the column's. The first "
-        "eight electrodes are on the left, so the top right quarter is left against right."
+        "Green: the band has a larger share of the power at the row's electrode than at the column's. Electrodes "
+        "with odd numbers are on the left of the head."
     )

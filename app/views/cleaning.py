@@ -9,13 +9,20 @@ from app.case import Case
 from eegdep.figures.cards import card
 from eegdep.preprocess.repair import Edits
 
+OUT_OF_RANGE = "The edits make the signal unlike the model's training recordings. Undo them to get its verdict."
+
 
 def panel(case: Case, start_s: float) -> None:
     """Offer the corrections, and show the result that they give. `start_s` is where the page on view begins."""
     edits, duration_s = case.edits, case.original.duration_s
     key = f"{opening.serial()}-{hash(edits)}"
     st.html(card("verdict", case.screening(state.active_model())))
-    with st.popover("Exclude a stretch", width="stretch"), st.form(f"stretch-{key}", border=False):
+    if case.is_put_out_of_range(state.active_model()):
+        st.caption(OUT_OF_RANGE)
+    with (
+        st.popover("Exclude a stretch", width="stretch", key=f"exclude-{key}"),
+        st.form(f"stretch-{key}", border=False),
+    ):
         first = st.number_input("From (s)", 0.0, duration_s, min(start_s, duration_s), 1.0, "%g")
         last = st.number_input("To (s)", 0.0, duration_s, min(start_s + 10, duration_s), 1.0, "%g")
         if st.form_submit_button("Exclude", type="primary"):

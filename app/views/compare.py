@@ -1,5 +1,7 @@
 """Any feature of the recording among the two reference groups."""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -31,19 +33,19 @@ def render() -> None:
         channel = opening.choose_channel("Channel", channels, "O1", f"compare-{family}")
     unit = comparison.unit(feature)
     label = wording.feature_label(feature, unit)
-    look = {"label": label, "marked_name": name, "log": unit.startswith("µV²"), "height": 420}
+    look: dict[str, Any] = {"label": label, "marked_name": name, "log": unit.startswith("µV²"), "height": 420}
     st.markdown(_standing(comparison, channel, feature))
     one, every = st.columns([1, 2.2])
     with one:
         groups = {group: comparison.people(group, channel, feature) for group in GROUPS}
-        figure = group_boxes(groups, marked=comparison.own.value(channel, feature), **look)  # type: ignore[arg-type]
-        widgets.chart(figure, opening.figure_name(case, "box-plot"))
+        figure = group_boxes(groups, marked=comparison.own.value(channel, feature), **look)
+        opening.chart(figure, case, "box-plot", grow=True)
     with every:
         values, marked = comparison.at(channels, feature)
-        widgets.chart(channel_boxes(values, channels, marked, **look), opening.figure_name(case, "all-channels"))  # type: ignore[arg-type]
+        opening.chart(channel_boxes(values, channels, marked, **look), case, "all-channels", grow=True)
     st.caption(
-        "A dot is a person. A box holds the middle half of a group, and its line is the median. The groups overlap, "
-        f"so no single feature tells them apart. {wording.reference_note(screening)}"
+        "A dot is a person. A box holds the middle half of a group, and its line is the median. One feature alone "
+        f"says little about a person. {wording.reference_note(screening)}"
     )
 
 

@@ -29,9 +29,9 @@ def _power(case: Case) -> None:
         kinds = ("Share of all power", "Absolute power")
         kind = st.segmented_control("Power", kinds, default=kinds[0], required=True, label_visibility="collapsed")
     relative = kind == kinds[0]
-    widgets.chart(bands.power_maps(comparison, relative=relative, height=210), opening.figure_name(case, "band-power"))
+    opening.chart(bands.power_maps(comparison, relative=relative, height=210), case, "band-power", grow=True)
     st.markdown("**Against the healthy controls**")
-    widgets.chart(bands.z_maps(comparison, relative=relative, height=210), opening.figure_name(case, "z-scores"))
+    opening.chart(bands.z_maps(comparison, relative=relative, height=210), case, "z-scores", grow=True)
     st.caption(f"{wording.Z_SCORE} {wording.reference_note(case.screening(model))}")
 
 
@@ -42,10 +42,12 @@ def _wavelets(case: Case) -> None:
         first_s = first_clean_s(screening.quality, _WAVELET_S)
         start = opening.choose_start(case, _WAVELET_S, "wavelet-start", first_s=first_s)
     page = excerpt(pick(case.repaired, [channel]), start, _WAVELET_S, notch_hz=screening.quality.mains_hz)
-    widgets.chart(sub_band_figure(page, start_s=start, height=330), opening.figure_name(case, "sub-bands"))
-    st.caption("A wavelet transform splits the top signal into five sub-bands, from slow to fast. Negative is up.")
+    opening.chart(sub_band_figure(page, start_s=start, height=290), case, "sub-bands")
+    st.caption(
+        "A wavelet transform (sym8) splits the top signal into five sub-bands, from slow to fast. Negative is up."
+    )
     feature = st.selectbox(
-        "A feature of each sub-band, against the healthy controls",
+        "A feature of each sub-band (rbio3.1), against the healthy controls",
         WAVELET_FEATURES,
         1,
         wording.feature_title,
@@ -53,5 +55,5 @@ def _wavelets(case: Case) -> None:
     )
     with st.spinner("Measuring the sub-bands…"):
         comparison = case.comparison(screening.model, "wavelet")
-    widgets.chart(bands.sub_band_maps(comparison, feature, height=210), opening.figure_name(case, "sub-band-z-scores"))
+    opening.chart(bands.sub_band_maps(comparison, feature, height=210), case, "sub-band-z-scores", grow=True)
     st.caption(f"{wording.Z_SCORE} {wording.reference_note(screening)}")

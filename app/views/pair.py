@@ -1,6 +1,7 @@
 """Two recordings side by side."""
 
 import streamlit as st
+from plotly.graph_objects import Figure
 
 from app import examples, opening, state, widgets
 from app.case import Case, Unread
@@ -56,13 +57,13 @@ def _swap() -> None:
     opening.start_afresh()
 
 
-def _name(cases: dict[str, Case], title: str) -> str:
-    return opening.figure_name(max(cases.values(), key=lambda case: case.recording.simulated), title)
+def _chart(figure: Figure, cases: dict[str, Case], name: str) -> None:
+    opening.chart(figure, max(cases.values(), key=lambda case: case.recording.simulated), name, grow=True)
 
 
 def _change(cases: dict[str, Case]) -> None:
     first, second = (describe(case.recording, "bands") for case in cases.values())
-    widgets.chart(change_maps(first, second, height=210), _name(cases, "band-power-change"))
+    _chart(change_maps(first, second, height=210), cases, "band-power-change")
     st.caption("Green: more power in the second recording. Purple: less. 3 dB is twice the power.")
 
 
@@ -76,4 +77,4 @@ def _spectra(cases: dict[str, Case]) -> None:
         st.info("The two recordings have no channel in common.")
         return
     channel = opening.choose_channel("Channel", shared, "O1", "pair-channel")
-    widgets.chart(spectra_figure(profiles, channel), _name(cases, "two-spectra"))
+    _chart(spectra_figure(profiles, channel, height=280), cases, "two-spectra")

@@ -1,11 +1,13 @@
 """How good the recording is."""
 
+import pandas as pd
 import streamlit as st
 
 from app import navigation, opening, state, widgets
 from eegdep.figures import wording
 from eegdep.figures.cards import card
 from eegdep.figures.quality import channel_map, timeline
+from eegdep.preprocess.quality import Quality
 
 
 def render() -> None:
@@ -24,8 +26,17 @@ def render() -> None:
     if quality.channels:
         where, when = st.columns([1, 1.9], gap="medium")
         with where, widgets.errors():
-            widgets.chart(channel_map(quality, height=290), opening.figure_name(case, "channel-quality"))
+            opening.chart(channel_map(quality, height=290), case, "channel-quality")
         with when:
-            widgets.chart(timeline(quality, height=290), opening.figure_name(case, "quality-timeline"))
+            opening.chart(timeline(quality, height=290), case, "quality-timeline")
     st.html(card("facts", wording.quality_measures(quality, case.recording.duration_s)))
+    if quality.channels and (details := st.expander("Each channel", key="quality-table", on_change="rerun")).open:
+        with details:
+            _channels(quality)
     navigation.link("signals", "Look at the traces, or exclude a stretch or a channel")
+
+
+def _channels(quality: Quality) -> None:
+    rows = [(c.name, c.status, round(c.amplitude_uv, 1), round(100 * c.artefact_share)) for c in quality.channels]
+    columns = ["Channel", "State", "Typical size (µV)", "Time with artefacts (%)"]
+    widgets.table(pd.DataFrame(rows, columns=columns), "channel-quality")

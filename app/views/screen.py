@@ -8,15 +8,17 @@ import streamlit as st
 
 from app import examples, navigation, opening, reading, state, widgets
 from app.case import Case, Unread
-from app.views import screen_details
+from app.views import cleaning, screen_details
+from eegdep._types import Eyes
 from eegdep.errors import EegdepError
 from eegdep.figures.cards import card
 from eegdep.figures.report import report
 from eegdep.screening.model import Model
 from eegdep.screening.outcome import DISCLAIMER, Screening
 
+_WHOSE = {"default": " (default)", "own": " (yours)"}
 _READY = ("sodp", "bands", "asymmetry", "spectrum")  # the features that other pages open with
-_EYES = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
+_EYES: dict[Eyes | None, str] = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
 
 
 def render() -> None:
@@ -87,15 +89,12 @@ def _result(case: Case) -> None:
 
 
 def _choose_model() -> None:
-    models, active = state.all_models(), state.active_model_key()
-    key = f"model-{active}"
+    models, key = state.all_models(), "screen-model"
+    st.session_state[key] = state.active_model_key()  # other pages set it too
     st.selectbox(
         "Model",
         list(models),
-        list(models).index(active),
-        format_func=lambda name: (
-            models[name].card.title + {"default": " (default)", "own": " (yours)"}.get(name.partition(":")[0], "")
-        ),
+        format_func=lambda name: models[name].card.title + _WHOSE.get(name.partition(":")[0], ""),
         key=key,
         on_change=lambda: state.set_active_model(st.session_state[key]),
         width=290,
@@ -123,6 +122,9 @@ def _ways_on(case: Case, screening: Screening) -> None:
         st.caption("Some channels have no known place on the head. Map them below, under **What was read**.")
     if screening.outcome == "unusable":
         navigation.link("quality", "See what is wrong, on the Quality page")
+    elif case.is_put_out_of_range(screening.model):
+        st.warning(cleaning.OUT_OF_RANGE)
+        navigation.link("signals", "Change the edits, on the Signals page")
     elif any(departure.reason for departure in screening.departures):
         navigation.link("calibrate", "Calibrate the model to your equipment")
 

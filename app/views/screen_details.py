@@ -18,6 +18,8 @@ _USUAL = 10
 
 def show(case: Case, screening: Screening) -> None:
     """Draw the tab that is open."""
+    if not screening.applies and reading.unplaced(case.original):  # mapping them is the way on
+        st.session_state.setdefault(f"tabs-screen-{opening.serial()}", "What was read")
     widgets.tabs(
         f"screen-{opening.serial()}",
         {
@@ -73,7 +75,7 @@ def _meaning(screening: Screening) -> None:
         else:
             st.markdown("**No verdict is not a negative result.** It neither raises nor lowers the odds of depression.")
     limits.markdown(
-        "- **It is** a measure of how much the EEG resembles two small research groups.\n"
+        "- **The score says** which of two small research groups the EEG is more like.\n"
         "- **It is not** the probability of depression, nor its severity.\n"
         "- **It cannot** tell depression from other illness, medication or drowsiness."
     )
@@ -97,7 +99,7 @@ def _reasons(case: Case, screening: Screening) -> None:
     for column, (title, draw) in zip(st.columns(3), drawings.items(), strict=True):
         with column, widgets.errors():
             st.markdown(f"**{title}**")
-            widgets.chart(draw(explanation), opening.figure_name(case, title))
+            opening.chart(draw(explanation), case, title.lower())
     st.caption(wording.PUSH)
 
 
@@ -112,8 +114,6 @@ def _reading(case: Case) -> None:
         listed = "".join(f"\n- {widgets.message(note)}" for note in recording.notes)
         st.markdown(f"**Assumed or changed:** {listed or 'nothing'}")
         opening.choose_recording(source)
-    unplaced = reading.unplaced(case.original)
-    with st.expander("Correct how it was read", expanded=bool(unplaced)):
-        labels = [*unplaced, *recording.other_channels]
-        if options := reading.override(source.options, labels, f"read-{opening.serial()}"):
+    with st.expander("Correct how it was read", expanded=bool(reading.unplaced(case.original))):
+        if options := reading.override(source.options, case.original, f"read-{opening.serial()}"):
             opening.open_source(replace(source, options=options))

@@ -1,6 +1,7 @@
 """The traces and spectra, and cleaning by hand."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -62,19 +63,19 @@ def _traces(case: Case) -> None:
             before=pick(page_of(_before_ica(case)), rows) if case.edits.ica else None,
             height=max(490, 22 * len(rows)),
         )
-        widgets.chart(figure, opening.figure_name(case, "traces"))
+        opening.chart(figure, case, "traces", grow=True)
         pink = " Pink is the signal before ICA." * case.edits.ica
         st.caption(f"Negative is up. Shaded stretches are rejected; orange channels are bad or excluded.{pink}")
 
 
 def _filters(mains_hz: float | None) -> tuple[tuple[float, float], float | None]:
-    kept = {"persist_state": "session", "width": 110}
+    kept: dict[str, Any] = {"persist_state": "session", "width": 110}
     only = "The filters change this view, and no result."
-    low = st.selectbox("High-pass", (0.1, 0.3, 0.5, 1.0, 2.0, 5.0), 2, "{:g} Hz".format, key="low", help=only, **kept)  # type: ignore[call-overload]
-    high = st.selectbox("Low-pass", (15.0, 30.0, 40.0, 50.0, 70.0, 100.0), 4, "{:g} Hz".format, key="high", **kept)  # type: ignore[call-overload]
+    low = st.selectbox("High-pass", (0.1, 0.3, 0.5, 1.0, 2.0, 5.0), 2, "{:g} Hz".format, key="low", help=only, **kept)
+    high = st.selectbox("Low-pass", (15.0, 30.0, 40.0, 50.0, 70.0, 100.0), 4, "{:g} Hz".format, key="high", **kept)
     notches = {"Off": None, "50 Hz": 50.0, "60 Hz": 60.0}
     index = list(notches.values()).index(mains_hz)
-    notch = st.selectbox("Notch", list(notches), index, key=f"notch-{opening.serial()}", **kept)  # type: ignore[call-overload]
+    notch = st.selectbox("Notch", list(notches), index, key=f"notch-{opening.serial()}", **kept)
     return (low, high), notches[notch]
 
 
@@ -98,7 +99,7 @@ def _spectra(case: Case) -> None:
     spectra = case.comparison(model, "spectrum")
     channel = opening.choose_channel("Channel", spectra.own.channels, "O1", "spectrum-channel")
     figure = spectrum_figure(spectra, channel, name=wording.subject(case.recording))
-    widgets.chart(figure, opening.figure_name(case, "spectrum"))
+    opening.chart(figure, case, "spectrum", grow=True)
     st.caption(
         "The power at each frequency, as the median of the clean stretches. Shading holds the middle 80% of each "
         f"group. {wording.reference_note(case.screening(model))}"
@@ -121,10 +122,10 @@ def _removed(case: Case) -> None:
         start = opening.choose_start(case, _PAGE_S, "trace-start")
     where, when = st.columns([1, 1.9])
     with where:
-        widgets.chart(topomap(removed, label="Removed (µV, RMS)", number=".1f"), opening.figure_name(case, "ica-map"))
+        opening.chart(topomap(removed, label="Removed (µV, RMS)", number=".1f"), case, "ica-map")
     with when:
         most = sorted(removed, key=lambda name: -removed[name])[:4]
         before, after = (excerpt(pick(one, most), start, _PAGE_S) for one in (_before_ica(case), case.recording))
-        figure = trace_figure(after, start_s=start, scale_uv=150, before=before, height=340)
-        widgets.chart(figure, opening.figure_name(case, "ica-traces"))
+        figure = trace_figure(after, start_s=start, scale_uv=100, before=before, height=340)
+        opening.chart(figure, case, "ica-traces")
         st.caption("The four channels that changed most. Pink is the signal before ICA.")

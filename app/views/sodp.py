@@ -1,5 +1,6 @@
 """The SODP inspector."""
 
+import pandas as pd
 import streamlit as st
 
 from app import opening, state, widgets
@@ -36,7 +37,6 @@ def render() -> None:
     if case is None:
         return
     screening = case.screening(state.active_model())
-    reference = case.comparison(screening.model, "sodp")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         channels = _choose_channels(case)
         hint = "The reference values are for 8 s. Longer stretches are drawn as a density."
@@ -46,8 +46,13 @@ def render() -> None:
     source = case.repaired if all(can_derive(case.repaired.channels, name) for name in channels) else case.recording
     page = excerpt(pick(source, channels), start, length, notch_hz=screening.quality.mains_hz)
     plots, boxes = st.columns([2.3, 1])
+    reference = None
+    with boxes, widgets.errors():  # a recording too short for this still gets its plots
+        reference = case.comparison(screening.model, "sodp")
     with plots:
-        widgets.chart(sodp_figure(page, feature=feature, reference=reference), opening.figure_name(case, "sodp"))
+        opening.chart(sodp_figure(page, feature=feature, reference=reference), case, "sodp", grow=True)
+    if reference is None:
+        return
     with boxes:
         _among_groups(case, reference, channels, feature)
     rejected = stretches(screening.quality, screening.quality.rejected)
@@ -66,8 +71,9 @@ def render() -> None:
 def _choose_channels(case: Case) -> tuple[str, ...]:
     own = case.recording.channels
     pairs = case.once("pairs", lambda: [p for p in (*FRONTOTEMPORAL.values(), *DOUBLE_BANANA) if can_derive(own, p)])
-    offered = list(dict.fromkeys([*pairs[:2], *own, *pairs]))
-    left = opening.choose_channel("Left plot", offered, FRONTOTEMPORAL["left"], "sodp-left")
+    offered = list(dict.fromkeys([*(pair for pair in pairs if pair in FRONTOTEMPORAL.values()), *own, *pairs]))
+    first = FRONTOTEMPORAL["left"] if FRONTOTEMPORAL["left"] in offered else "F3"
+    left = opening.choose_channel("Left plot", offered, first, "sodp-left")
     mirror = "-".join(_MIRROR.get(name, name) for name in left.split("-"))
     usual = mirror if mirror in offered and mirror != left else offered[(offered.index(left) + 1) % len(offered)]
     right = opening.choose_channel("Right plot", offered, usual, f"sodp-right-{left}")
@@ -100,12 +106,10 @@ def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], 
     label = f"{feature}, median of 8 s stretches ({reference.unit(feature)})"
     name, log = wording.subject(case.recording), reference.unit(feature) == "µV²"
     figure = channel_boxes(groups, known, marked, label=label, marked_name=name, log=log, height=420)
-    widgets.chart(figure, opening.figure_name(case, "sodp-among-groups"))
+    opening.chart(figure, case, "sodp-among-groups", grow=True)
 
 
 def _features(page: Recording, reference: Comparison) -> None:
-    import pandas as pd
-
     def medians(channel: str, name: str) -> list[float]:
         return [reference.own.value(channel, name), *(reference.median(group, channel, name) for group in GROUPS)]
 

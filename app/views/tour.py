@@ -5,7 +5,7 @@ from functools import cache
 
 import streamlit as st
 
-from app import navigation, widgets
+from app import navigation, opening, widgets
 from app.case import Case, demo_source, read_source
 from app.views import screen_details
 from eegdep.figures import asymmetry, bands, reasons, wording
@@ -63,7 +63,12 @@ def _recording() -> None:
         "A few minutes of EEG at rest, from 19 electrodes. Can it tell who is depressed? This recording is "
         "**simulated** from the average of the healthy reference group, so it belongs to no person."
     )
-    widgets.chart(trace_figure(excerpt(_demo("control").recording, 0, 10), scale_uv=50, height=500), "simulated-traces")
+    opening.chart(
+        trace_figure(excerpt(_demo("control").recording, 0, 10), scale_uv=50, height=480),
+        _demo("control"),
+        "traces",
+        grow=True,
+    )
 
 
 def _results() -> None:
@@ -81,7 +86,9 @@ def _sodp() -> None:
     st.write(f"{wording.SODP} Here are 8 s of the **simulated** patient, left and right.")
     page = excerpt(pick(_demo("depressed").recording, tuple(FRONTOTEMPORAL.values())), 0, 8)
     titles = tuple(f"{side.title()}, {pair}" for side, pair in FRONTOTEMPORAL.items())
-    widgets.chart(sodp_figure(page, reference=_patient("sodp"), titles=titles, height=480), "simulated-sodp")
+    opening.chart(
+        sodp_figure(page, reference=_patient("sodp"), titles=titles, height=450), _demo("depressed"), "sodp", grow=True
+    )
     st.caption("Dashed ellipses are each reference group's typical extent.")
 
 
@@ -91,43 +98,45 @@ def _asymmetry() -> None:
         f"{wording.ASYMMETRY}"
     )
     figure = asymmetry.pair_matrices(_patient("asymmetry"), "alpha-absolute", name="Simulated patient", height=440)
-    widgets.chart(figure, "simulated-asymmetry")
+    opening.chart(figure, _demo("depressed"), "asymmetry", grow=True)
 
 
 def _maps() -> None:
     st.write("Where the **simulated** patient has more power (green) or less (purple) than the healthy controls.")
-    widgets.chart(bands.z_maps(_patient("bands"), relative=False, height=200), "simulated-z-scores")
+    opening.chart(
+        bands.z_maps(_patient("bands"), relative=False, height=200), _demo("depressed"), "z-scores", grow=True
+    )
+    st.caption(wording.Z_SCORE)
     figure, words = st.columns([1, 1.4], vertical_alignment="center")
     scores = {score.channel: score.balanced_accuracy for score in load_model().card.channel_map.channels}
     with figure:
-        widgets.chart(topomap(scores, label="Balanced accuracy", centre=0.5, limits=(0, 1), height=290), "accuracy-map")
+        widgets.chart(topomap(scores, label="Balanced accuracy", centre=0.5, limits=(0, 1), height=260), "accuracy-map")
     words.write(
         "And how well each electrode alone sorted the real people of the training data, where 0.5 is guessing: from "
         f"{min(scores.values()):.2f} to {max(scores.values()):.2f}."
     )
-    words.caption(wording.Z_SCORE)
 
 
 def _no_verdict() -> None:
     st.write(
-        "The same **simulated** healthy signal, through another amplifier. A model that answered anyway could call "
-        "healthy people depressed. This one notices, and gives no verdict."
+        "The same **simulated** healthy signal, through another amplifier. Models that answer anyway often call "
+        "another clinic's healthy people depressed. This one notices, and gives no verdict."
     )
     screening = _screening("other-amplifier")
     result, figure = st.columns([1.2, 1], gap="medium")
     result.html(card("result", screening))
     with figure:
-        widgets.chart(reasons.range_figure(screening.departures, height=260), "simulated-distance")
+        opening.chart(reasons.range_figure(screening.departures, height=260), _demo("other-amplifier"), "distance")
         st.caption(wording.RANGE)
 
 
 def _papers() -> None:
     st.write(
-        "Many papers cut recordings into pieces, and train and test on pieces of the same people. The model then "
-        "recognises the person. A new patient is a stranger, so the fair test keeps people apart: **by person**."
+        "Many papers cut recordings into pieces, and train and test on pieces of the same people. A model can then "
+        "recognise the person. A new patient is a stranger, so the fair test keeps people apart: **by person**."
     )
-    widgets.chart(claims_figure(_study(), height=440), "papers-and-new-people")
-    st.caption("Our figures are all from the public HUSM recordings. Hatched bars let the test see the training data.")
+    widgets.chart(claims_figure(_study(), height=440), "papers-and-new-people", grow=True)
+    st.caption("Our figures are all from the public HUSM recordings. Hatched bars come from tests that leak.")
 
 
 def _confounds() -> None:
@@ -135,17 +144,17 @@ def _confounds() -> None:
     assert model.evaluation.audit is not None
     baseline = model.evaluation.audit.baseline
     st.write(
-        "Even the fair test can flatter. In the training data, patients and controls were mostly recorded in other "
-        f"months and with other settings. With no brain activity at all, **{baseline.fact} reaches "
+        "Even the fair test can flatter. In the training data, patients and controls were mostly recorded in different "
+        f"months and with different settings. With no brain activity at all, **{baseline.fact} reaches "
         f"{baseline.balanced_accuracy:.2f}**; the model reaches **{model.evaluation.metrics.balanced_accuracy:.2f}**."
     )
-    widgets.chart(confounds_figure(model.evaluation.audit, [(model.title, model.evaluation)]), "confounds")
+    widgets.chart(confounds_figure(model.evaluation.audit, [(model.title, model.evaluation)]), "confounds", grow=True)
     st.caption("So part of what any model learns from these data may be the set-up, and not the illness.")
 
 
 def _clinic() -> None:
     st.write(f"Where few people are depressed, even a good test raises many false alarms. {DISCLAIMER}")
-    odds, onwards = st.columns([1.6, 1], gap="medium", border=True)
+    odds, onwards = st.columns([2.4, 1], gap="medium", border=True)
     with odds:
         screen_details.predictive_value(_screening("depressed"))
     with onwards:

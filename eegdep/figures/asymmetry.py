@@ -4,7 +4,8 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from eegdep._types import Array
-from eegdep.features.asymmetry import PAIR_LAYOUT, PAIRS, asymmetry_matrix
+from eegdep.errors import MissingChannelsError
+from eegdep.features.asymmetry import MATRIX_CHANNELS, PAIR_LAYOUT, PAIRS, asymmetry_matrix
 from eegdep.figures.style import DIVERGING, GROUP_COLOURS, GROUP_NAMES, INK, ON_COLOUR, Spec, axis, figure, plain
 from eegdep.screening.comparison import GROUPS, Comparison
 from eegdep.study.features import mean_of_present
@@ -35,11 +36,13 @@ def pair_matrices(comparison: Comparison, measure: str, *, name: str, height: in
 
 def electrode_matrices(comparison: Comparison, band: str, *, name: str, height: int = 400) -> Figure:
     """Draw the 16 × 16 matrix of a band's relative power for the recording and for each group."""
-    own = comparison.own
-    column = own.features.index(f"{band}:relative-power")
-    means = [mean_of_present(asymmetry_matrix(comparison.groups[group][..., column])) for group in GROUPS]
-    labels = {"x": own.channels, "y": own.channels, "hovertemplate": "%{y} against %{x}: %{z:+.2f}<extra></extra>"}
-    cells = [{"z": matrix.tolist(), **labels} for matrix in (asymmetry_matrix(own.values[:, column]), *means)]
+    channels = [name for name in MATRIX_CHANNELS if name in comparison.own.channels]
+    if len(channels) < 2:
+        raise MissingChannelsError("The matrix needs 10-20 electrodes, such as F3 and F4. Map the channels.")
+    groups, own = comparison.at(channels, f"{band}:relative-power")
+    means = [mean_of_present(asymmetry_matrix(groups[group])) for group in GROUPS]
+    labels = {"x": channels, "y": channels, "hovertemplate": "%{y} against %{x}: %{z:+.2f}<extra></extra>"}
+    cells = [{"z": matrix, **labels} for matrix in (asymmetry_matrix(own), *means)]
     ticks = {"dtick": 1, "tickfont": {"size": 10}, "showgrid": False}
     return _panels(cells, name, "(row − column) / (row + column)", ticks, height)
 

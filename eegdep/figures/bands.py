@@ -40,8 +40,7 @@ def sub_band_maps(comparison: Comparison, feature: str, *, height: int = 230) ->
 
 def change_maps(first: Profile, second: Profile, *, height: int = 230) -> Figure:
     """Draw how each band's power changed from one recording to another."""
-    scale = {"label": "Change (dB)", "centre": 0.0}
-    return _row(lambda band: change_db(first, second, f"{band}:power"), height=height, **scale)
+    return _row(lambda band: change_db(first, second, f"{band}:power"), label="Change (dB)", centre=0.0, height=height)
 
 
 def _on_scalp(values: Mapping[str, float]) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """The head from above, nose up: where the electrodes lie, and its outline. Its radius is 1."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -28,6 +28,7 @@ def ends(channel: str) -> tuple[str, ...]:
     return names if len(names) <= 2 and all(map(is_electrode, names)) else ()
 
 
+@lru_cache(maxsize=1024)
 def places(channel: str) -> Array:
     """Return where a channel's marks go, as (marks, 2): both sides of `A/B`, and the middle of `A-B`."""
     points = np.array([position(name) for name in ends(channel)]).reshape(-1, 2)

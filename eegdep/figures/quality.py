@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 
 from eegdep.errors import MissingChannelsError
 from eegdep.figures import head
-from eegdep.figures.style import ACCENT, MUTED, SECOND, WARNING, axis, figure, line
+from eegdep.figures.style import ACCENT, MUTED, SECOND, WARNING, Spec, axis, figure, line
 from eegdep.preprocess.quality import WINDOW_S, Quality
 from eegdep.preprocess.viewing import stretches
 
@@ -30,10 +30,10 @@ def channel_map(quality: Quality, *, height: int = 360) -> Figure:
     for state, (colour, symbol) in _STATES.items():
         if found := [channel for channel in placed if channel.status == state]:
             x, y = np.vstack([head.places(channel.name) for channel in found]).T
-            labels = {"text": [channel.name for channel in found], "textposition": head.label_sides(y)}
+            labels: Spec = {"text": [channel.name for channel in found], "textposition": head.label_sides(y)}
             hover = [f"{c.name}: {state}, {c.amplitude_uv:.1f} µV, artefacts {c.artefact_share:.0%}" for c in found]
-            marks = {"mode": "markers+text", "marker": {"color": colour, "symbol": symbol, "size": 14}}
-            named = {"name": f"{state.title()} ({len(found)})", "hovertext": hover, "hoverinfo": "text"}
+            marks: Spec = {"mode": "markers+text", "marker": {"color": colour, "symbol": symbol, "size": 14}}
+            named: Spec = {"name": f"{state.title()} ({len(found)})", "hovertext": hover, "hoverinfo": "text"}
             traces.append(line(x, y, **marks, **labels, **named, textfont={"size": 11}))
     margin = {"l": 0, "r": 0, "t": 30, "b": 0}
     return figure(traces, height=height, showlegend=True, margin=margin, **head.head_axes(centre))

@@ -25,6 +25,7 @@ from eegdep.screening.explanation import Explanation
 _MOST_BARS = 10
 _PUSH = "Push (log odds)"
 _ASPECTS = {
+    "bandwidth": "Very fast activity",
     "pattern": "How electrodes vary together",
     "spectrum": "Balance of slow and fast",
     "size": "Size of the signal",
@@ -40,7 +41,7 @@ def score_course(explanation: Explanation, *, height: int = 300) -> Figure:
         shapes.append({"type": "rect", "fillcolor": faint(colour, 0.12), **area})
         place = {"xref": "paper", "x": 0, "xanchor": "left", "y": 0.5, "yanchor": "bottom" if edge else "top"}
         labels.append({"text": name, "font": {"color": colour}, **place})
-    dots = {"mode": "lines+markers", "cliponaxis": False, "hovertemplate": "%{x:.0f} s: %{y:.2f}<extra></extra>"}
+    dots: Spec = {"mode": "lines+markers", "cliponaxis": False, "hovertemplate": "%{x:.0f} s: %{y:.2f}<extra></extra>"}
     return figure(
         [line(explanation.times_s, explanation.scores, width=2, **dots)],
         height=height,

@@ -1,6 +1,7 @@
 """The second-order difference plot, with the geometry of each feature drawn on it."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -26,7 +27,7 @@ from eegdep.screening.comparison import GROUPS, Comparison
 
 MOST_POINTS = 2100
 """Beyond so many, the plot shows the density of the points."""
-_SHOWN = 12  # points of the sample on which a sum is shown
+_SHOWN = 9  # points of the sample on which a sum is shown
 _EXTENT = 2.0  # standard deviations
 _BINS = 61
 _TURN = np.linspace(0, 2 * np.pi, 61)
@@ -48,7 +49,11 @@ def sodp_figure(
     traces, layout, labels, named = [], {}, [], set()
     for place, (cloud, curves) in enumerate(zip(clouds, ellipses, strict=True)):
         number, width = str(place + 1) if place else "", 1 / len(clouds)
-        for trace in (_cloud(cloud, reach), *curves, *_geometry(feature, cloud, reach)):
+        for trace in (
+            _cloud(cloud, reach, 0.22 if feature in _SUMS else 0.6),
+            *curves,
+            *_geometry(feature, cloud, reach),
+        ):
             name = trace.get("name")
             legend = {"showlegend": bool(name) and name not in named, "legendgroup": name or ""}
             traces.append({**trace, **legend, "xaxis": f"x{number}", "yaxis": f"y{number}", "hoverinfo": "skip"})
@@ -64,23 +69,24 @@ def sodp_figure(
     return figure(traces, height=height, annotations=labels, showlegend=True, hovermode=False, **layout)
 
 
-def _cloud(points: Array, reach: float) -> Spec:
+def _cloud(points: Array, reach: float, opacity: float) -> Spec:
     if len(points) <= MOST_POINTS:
-        return _path(points.astype(np.float32), faint(MUTED, 0.6), width=0.5)
-    counts, edges, _ = np.histogram2d(*points.T, bins=_BINS, range=[[-reach, reach]] * 2)
+        return _path(points.astype(np.float32), faint(MUTED, opacity), width=0.5)
+    edges = np.linspace(-reach, reach, _BINS + 1)
+    counts = np.histogram2d(points[:, 0], points[:, 1], bins=edges)[0]
     middles = (edges[1:] + edges[:-1]) / 2
     shade = {"colorscale": [[0, CLEAR], [0.01, faint(MUTED, 0.08)], [1, MUTED]], "showscale": False}
     return {"type": "heatmap", "x": middles, "y": middles, "z": np.sqrt(counts.T).astype(np.float32), **shade}
 
 
-def _path(points: Array, colour: str = ACCENT, *, width: float = 2, **more: object) -> Spec:
-    return line(points[:, 0], points[:, 1], colour, width=width, **more)  # type: ignore[arg-type]
+def _path(points: Array, colour: str = ACCENT, *, width: float = 2, **more: Any) -> Spec:
+    return line(points[:, 0], points[:, 1], colour, width=width, **more)
 
 
-def _pieces(pieces: Array, **more: object) -> Spec:
+def _pieces(pieces: Array, **more: Any) -> Spec:
     """Draw separate paths, of shape (paths, points, 2), as one trace."""
     breaks = np.full((len(pieces), 1, 2), np.nan)
-    return _path(np.concatenate([pieces, breaks], axis=1).reshape(-1, 2), **more)  # type: ignore[arg-type]
+    return _path(np.concatenate([pieces, breaks], axis=1).reshape(-1, 2), **more)
 
 
 def _ellipse(across: float, along: float) -> Array:

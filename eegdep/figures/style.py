@@ -43,7 +43,7 @@ DIVERGING = _scale("#762a83", "#b58fc5", "#f4f4f2", "#6fbfb0", "#01665e")
 """For values around zero or chance. Its hues are not the groups'."""
 TOWARDS_GROUP = _scale("#17659e", "#82b9e0", "#f4f4f2", "#f2ab70", "#bf5306")
 """For values whose low end means control-like and whose high end depression-like."""
-SEQUENTIAL = _scale("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
+SEQUENTIAL = _scale("#fdf9e0", "#d3eaac", "#7fc99c", "#33998c", "#17626c")
 
 _AXIS = {
     "gridcolor": GRID,
@@ -79,6 +79,13 @@ def figure(traces: Sequence[Spec] = (), *, height: int = 340, **layout: Any) -> 
         "dragmode": False,
     }
     return Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+
+
+def marked_simulated(drawn: Figure) -> Figure:
+    """Write in a figure's corner that its recording is simulated, and return it."""
+    corner = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "bottom", "pad": {"b": 3}}
+    drawn.layout.title = {"text": "Simulated", "font": {"size": 11, "color": SECOND}, **corner}
+    return drawn
 
 
 def axis(title: str = "", **more: Any) -> Spec:

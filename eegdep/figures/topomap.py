@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -20,9 +21,16 @@ _MOST_LABELS = 32
 _SPACING = 2.4
 
 
-def topomap(values: Mapping[str, float], *, label: str, **options: object) -> Figure:
+class _Mark(NamedTuple):
+    channel: str
+    value: float
+    point: Array
+    label: str
+
+
+def topomap(values: Mapping[str, float], *, label: str, **options: Any) -> Figure:
     """Return one head. The options are those of `topomaps`."""
-    return topomaps({"": values}, label=label, **options)  # type: ignore[arg-type]
+    return topomaps({"": values}, label=label, **options)
 
 
 def topomaps(
@@ -61,14 +69,17 @@ def topomaps(
     low, high = limits or _limits(everything, centre)
     scale = colours or (SEQUENTIAL if centre is None else DIVERGING)
     centres = np.array([(_SPACING * index, 0.0) for index in range(len(shown))])
-    traces, images = [head.outline(centres)], []
-    for values, middle in zip(shown, centres, strict=True):
-        field = _field(values, low, high, scale)
-        if field:
-            box = {"x": middle[0] - 1, "y": 1, "sizex": 2, "sizey": 2, "xref": "x", "yref": "y"}
-            images.append({"source": field, "layer": "below", "sizing": "stretch", **box})
-        traces += _links(values, middle)
-        traces.append(_marks(values, middle, hover or {}, number, selected, names=names, filled=bool(field)))
+    fields = [_field(values, low, high, scale) for values in shown]
+    box = {"y": 1, "sizex": 2, "sizey": 2, "xref": "x", "yref": "y", "layer": "below", "sizing": "stretch"}
+    images = [{"source": field, "x": x - 1, **box} for field, (x, _) in zip(fields, centres, strict=True) if field]
+    marks = [
+        _Mark(name, value, point + middle, label)
+        for values, middle in zip(shown, centres, strict=True)
+        for name, value in values.items()
+        for point, label in zip(head.places(name), name.split("/"), strict=True)
+    ]
+    dots = _dots(marks, hover or {}, number, selected, names=names, filled=bool(images))
+    traces = [head.outline(centres), *_links(shown, centres), dots]
     bar = {"title": {"text": label, "side": "right"}, "thickness": 10, "len": 0.8, "outlinewidth": 0}
     titles = [{"text": plain(title), "x": x, "y": 1.32} for title, (x, _) in zip(heads, centres, strict=True) if title]
     return figure(
@@ -90,51 +101,50 @@ def _limits(values: Array, centre: float | None) -> tuple[float, float]:
     return centre - reach, centre + reach
 
 
-def _links(values: Mapping[str, float], middle: Array) -> list[Spec]:
-    pairs = [np.array([head.position(end) for end in head.ends(name)]) + middle for name in values if "-" in name]
-    if not pairs:
-        return []
-    x, y = np.vstack([np.vstack([pair, [np.nan, np.nan]]) for pair in pairs]).T
-    return [line(x, y, MUTED, width=2.5, hoverinfo="skip")]
+def _links(shown: list[dict[str, float]], centres: Array) -> list[Spec]:
+    pairs = [
+        np.array([*map(head.position, head.ends(name)), (np.nan, np.nan)]) + middle
+        for values, middle in zip(shown, centres, strict=True)
+        for name in values
+        if "-" in name
+    ]
+    x, y = np.reshape(pairs, (-1, 2)).T
+    return [line(x, y, MUTED, width=2.5, hoverinfo="skip")] if pairs else []
 
 
-def _marks(
-    values: Mapping[str, float],
-    middle: Array,
-    hover: Mapping[str, str],
-    number: str,
-    selected: str | None,
-    *,
-    names: bool,
-    filled: bool,
+def _dots(
+    marks: list[_Mark], hover: Mapping[str, str], number: str, selected: str | None, *, names: bool, filled: bool
 ) -> Spec:
-    channels = [name for name in values for _ in head.places(name)]
-    points = np.vstack([np.empty((0, 2)), *map(head.places, values)]) + middle
-    names = names and len(channels) <= _MOST_LABELS
-    size = 20 if not filled else 9 if names else 5
+    channels, values, points, _ = (list(column) for column in zip(*marks, strict=True))
+    x, y = np.transpose(points)
+    names = names and len(marks) <= _MOST_LABELS
+    size = (9 if names else 5) if filled else 20 if names else 13
     edge = ON_COLOUR if filled else INK
+    ringed = np.array(channels) == selected
+    more = {name: f"<br>{plain(words)}" for name, words in hover.items()}
+    labels = {
+        "mode": "markers+text",
+        "text": [mark.label for mark in marks],
+        "textposition": head.label_sides(y),
+        "textfont": {"size": 11, "color": edge, "shadow": "0 0 3px #fff, 0 0 2px #fff" if filled else "none"},
+    }
     return {
         "type": "scatter",
-        "mode": "markers+text" if names else "markers",
-        "x": points[:, 0].tolist(),
-        "y": points[:, 1].tolist(),
+        "x": x,
+        "y": y,
         "customdata": channels,
-        "text": [part for name in values for part in name.split("/")],
-        "textposition": head.label_sides(points[:, 1]),
-        "textfont": {"size": 11, "color": edge, "shadow": "0 0 3px #fff, 0 0 2px #fff" if filled else "none"},
-        "hovertext": [
-            f"{n}: {values[n]:{number}}" + (f"<br>{plain(hover[n])}" if n in hover else "") for n in channels
-        ],
+        "hovertext": [f"{mark.channel}: {mark.value:{number}}{more.get(mark.channel, '')}" for mark in marks],
         "hoverinfo": "text",
         "marker": {
-            "color": [values[name] for name in channels],
+            "color": np.array(values),
             "coloraxis": "coloraxis",
-            "size": [size + 8 * (name == selected) for name in channels],
+            "size": size + 8.0 * ringed,
             "opacity": 1,
-            "line": {"color": edge, "width": [3 if name == selected else 1 for name in channels]},
+            "line": {"color": edge, "width": 1 + 2.0 * ringed},
         },
         "unselected": {"marker": {"opacity": 1}, "textfont": {"color": edge}},
         "showlegend": False,
+        **(labels if names else {"mode": "markers"}),
     }
 
 

@@ -9,6 +9,7 @@ from eegdep._types import Array
 from eegdep.features.spectral import BANDS
 from eegdep.features.wavelet import reconstruct_sub_bands
 from eegdep.figures.bands import SUB_BAND_HZ
+from eegdep.figures.head import ends
 from eegdep.figures.style import (
     GROUP_COLOURS,
     GROUP_NAMES,
@@ -53,17 +54,18 @@ def trace_figure(
     `rejected` stretches are shaded, `bad` channels coloured, and the same page `before` a cleaning lies behind.
     """
     stop_s, rows = start_s + length_s, len(page.channels)
-    traces = []
-    for recording, behind in ((before, True), (page, False)):
-        for row, name in enumerate(recording.channels if recording else ()):
-            assert recording is not None
-            colour = SECOND if behind else WARNING if name in bad else INK
-            traces.append(_wave(-row - recording.data[row] / scale_uv, start_s, recording.sfreq, colour))
+    colours = [WARNING if {name, *ends(name)} & set(bad) else INK for name in page.channels]
+    layers = [(before, [SECOND] * rows), (page, colours)] if before else [(page, colours)]
+    traces = [
+        _wave(-row - recording.data[row] / scale_uv, start_s, recording.sfreq, colour)
+        for recording, layer in layers
+        for row, colour in enumerate(layer)
+    ]
     shapes, labels = _marks(page, start_s, stop_s, rejected, annotations)
     bar = {"xref": "paper", "x0": 1.008, "x1": 1.008, "y0": 1 - rows, "y1": 2 - rows}
     shapes.append({"type": "line", "line": {"color": INK, "width": 3}, **bar})
     labels.append({"text": f"{scale_uv:g} µV", "xref": "paper", "x": 1.012, "xanchor": "left", "y": 1.5 - rows})
-    names = {"tickvals": list(range(0, -rows, -1)), "ticktext": [plain(name[:20]) for name in page.channels]}
+    names: Spec = {"tickvals": list(range(0, -rows, -1)), "ticktext": [plain(name[:20]) for name in page.channels]}
     return figure(
         traces,
         height=height,
@@ -100,7 +102,7 @@ def _marks(
 
 def sub_band_figure(page: Recording, *, start_s: float, height: int = 420) -> Figure:
     """Draw a one-channel page above its wavelet sub-bands, all on one µV scale."""
-    parts = reconstruct_sub_bands(page.data[0], page.sfreq)
+    parts = reconstruct_sub_bands(page.data[0], page.sfreq, "sym8")  # rbio3.1 rings wildly when rebuilt
     names = (page.channels[0], *(f"{band.title()} {low:g}–{high:g} Hz" for band, (low, high) in SUB_BAND_HZ.items()))
     stacked = Recording(data=np.vstack([page.data[0], *parts.values()]), sfreq=page.sfreq, channels=names)
     scale_uv = fitting_scale(float(page.data.std()))

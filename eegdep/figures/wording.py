@@ -113,7 +113,11 @@ def quality_measures(quality: Quality, duration_s: float) -> list[Measure]:
     if not quality.channels:
         return [clean]
     bad = ", ".join(f"{channel.name} ({channel.status})" for channel in quality.channels if channel.is_bad)
-    mains = f"{quality.mains_uv:.2f} µV at {quality.mains_hz:g} Hz" if quality.mains_hz else "None"
+    mains = (
+        f"{quality.mains_uv:.{1 if quality.mains_uv >= 1 else 2}f} µV at {quality.mains_hz:g} Hz"
+        if quality.mains_hz
+        else "None"
+    )
     artefacts = {
         "Movement": ("movement", "Swings far larger than brain activity."),
         "Muscle": ("muscle", "Bursts of fast activity, as from the jaw or neck."),

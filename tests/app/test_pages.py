@@ -1,0 +1,104 @@
+"""Every page and tab, run without a browser, on recordings that lack what the pages would like."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from app.case import Case, Source
+from eegdep.io import Annotation, read
+from eegdep.preprocess.montage import pick
+from tests.generated import changed, eeg
+
+PAGES = ("screen", "quality", "signals", "sodp", "asymmetry", "maps", "compare", "pair")
+ODD = {
+    "two-pairs": lambda: pick(eeg(), ["Fp1-T7", "Fp2-T8"]),
+    "unnamed": lambda: replace(pick(eeg(), ["O1"]), channels=("<b>1</b>",)),
+    "one-second": lambda: eeg(seconds=1),
+    "flat": lambda: replace(eeg(), data=np.zeros((19, 12 * 128))),
+    "paused": lambda: replace(
+        changed(eeg(seconds=20), ["C3"], np.zeros_like), gaps=(300, 303), annotations=(Annotation(1, 2, "BAD <i>"),)
+    ),
+}
+
+
+@pytest.fixture(autouse=True)
+def _own_main_module(monkeypatch):
+    """Streamlit puts its script in place of `__main__`, which later tests' child processes would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+def script(name):
+    import streamlit as st
+
+    from app import navigation
+
+    st.navigation([navigation.page(page) for section in navigation.SECTIONS.values() for page in section])
+    navigation._render(name)
+
+
+def run(name, recording=None, **state):
+    test = AppTest.from_function(script, args=(name,), default_timeout=120)
+    if recording:
+        case = Case(source=Source(name="a.edf", files={}), original=recording, recording=recording)
+        state = {"recording": case, "second-recording": case, **state}
+    for key, value in state.items():
+        test.session_state[key] = value
+    return test.run()
+
+
+def faults(test):
+    return [error.value for error in test.error if "fault in eegdep" in error.value] + list(test.exception)
+
+
+def walk(recording):
+    """Return the faults of every page's every tab, and the number of figures on each page."""
+    found, figures = [], {}
+    for name in PAGES:
+        test = run(name, recording)
+        found += faults(test)
+        figures[name] = len(test.get("plotly_chart"))
+        for title in [tab.label for tab in test.tabs]:
+            test.session_state["tabs-screen-0" if name == "screen" else f"tabs-{name}"] = title
+            found += faults(test.run())
+    return found, figures
+
+
+@pytest.mark.parametrize("kind", ODD)
+def test_an_odd_recording_breaks_no_page_and_keeps_its_traces(kind, caplog):
+    found, figures = walk(ODD[kind]())
+    assert found == [], caplog.text
+    assert figures["signals"] == 1
+    assert figures["sodp"] >= 1
+
+
+def test_a_recording_of_64_channels_shows_the_10_20_electrodes_first(real_data):
+    test = run("signals", read(real_data / "formats" / "eegmmidb-ec" / "S001R02.edf"))
+    assert test.radio[0].options == ["10-20 electrodes", "1–32", "33–64"]
+
+
+@pytest.mark.parametrize("name", PAGES[1:])
+def test_a_page_without_a_recording_offers_the_demos(name):
+    test = run(name)
+    assert test.subheader[0].value == "No recording is open"
+    assert "Simulated healthy control" in [button.label for button in test.button]
+
+
+def test_every_sodp_feature_can_be_drawn():
+    test = run("sodp", eeg())
+    drawn = set()
+    for feature in ("STD", "CTM", "SSHD", "SDC", "SSVL", "STA", "SCC", "SAV"):
+        test.session_state["sodp-feature"] = feature
+        assert faults(test.run()) == []
+        drawn.add(test.get("plotly_chart")[0].proto.spec)
+    assert len(drawn) == 8
+
+
+def test_every_family_of_features_can_be_compared():
+    test = run("compare", eeg())
+    for index in range(len(test.selectbox[0].options)):
+        test.selectbox[0].select_index(index).run()
+        assert not test.error
+        assert "controls and" in test.markdown[0].value

@@ -1,0 +1,144 @@
+import base64
+import csv
+import io
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from plotly.graph_objects import Figure
+
+from eegdep.errors import MissingChannelsError
+from eegdep.features.asymmetry import MATRIX_CHANNELS
+from eegdep.features.sodp import SODP_FEATURES, sodp_features
+from eegdep.figures import asymmetry, bands, head, quality, reasons
+from eegdep.figures.boxes import channel_boxes, group_boxes
+from eegdep.figures.csv import to_csv
+from eegdep.figures.sodp import sodp_figure
+from eegdep.figures.style import GROUP_COLOURS, marked_simulated
+from eegdep.figures.topomap import topomap
+from eegdep.figures.traces import spectrum_figure, sub_band_figure, trace_figure
+from eegdep.io import Annotation, Recording
+from eegdep.io.electrodes import TEN_TWENTY
+from eegdep.preprocess.montage import mne_info, pick
+from eegdep.preprocess.viewing import excerpt
+from eegdep.screening.comparison import compare
+from eegdep.screening.explanation import explain
+from eegdep.screening.outcome import screen
+from tests.generated import changed, eeg
+
+
+def named(figure, name):
+    return next(trace for trace in figure.data if trace.name == name)
+
+
+def test_electrodes_and_outline_lie_where_mne_draws_them():
+    import matplotlib.pyplot as plt
+
+    names = (*TEN_TWENTY, "AF7", "FC5", "TP10", "Oz")
+    plt.switch_backend("agg")
+    drawn = mne.viz.plot_sensors(mne_info(names, 1.0), sphere=head.SPHERE_M, show=False)
+    circle, sensors = drawn.axes[0].lines[0].get_xydata(), drawn.axes[0].collections[0].get_offsets()
+    plt.close(drawn)
+    centre, radius = (circle.max(axis=0) + circle.min(axis=0)) / 2, np.ptp(circle[:, 0]) / 2
+    dots = topomap(dict.fromkeys(names, 1.0), label="").data[-1]
+    np.testing.assert_allclose(np.column_stack([dots.x, dots.y]), (sensors - centre) / radius, atol=1e-3)
+
+
+def test_the_scalp_takes_an_electrodes_colour_at_its_place():
+    values = dict.fromkeys(TEN_TWENTY, 0.0) | {"F3": 1.0}
+    figure = topomap(values, label="", colours=[[0, "#000000"], [1, "#ffffff"]])
+    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(figure.layout.images[0].source.split(",")[1]))))
+    for name in ("F3", "F4", "P3"):
+        x, y = head.position(name)
+        grey = pixels[int((1 - y) / 2 * len(pixels)), int((x + 1) / 2 * len(pixels)), 0]
+        assert grey / 255 == pytest.approx(values[name], abs=0.05)
+    assert pixels[0, 0, 3] == 0
+
+
+def test_pairs_are_marked_between_or_on_both_electrodes_and_a_diverging_scale_is_centred():
+    figure = topomap({"Fp1-T7": 0.9, "F3/F4": 0.4, "ECG": 5.0, "Cz": np.nan}, label="", centre=0.5)
+    dots, place = figure.data[-1], head.position
+    assert list(dots.customdata) == ["Fp1-T7", "F3/F4", "F3/F4"]
+    np.testing.assert_allclose(dots.x, [(place("Fp1")[0] + place("T7")[0]) / 2, place("F3")[0], place("F4")[0]])
+    assert (figure.layout.coloraxis.cmin, figure.layout.coloraxis.cmax) == pytest.approx((0.1, 0.9))
+    with pytest.raises(MissingChannelsError):
+        topomap({"ECG": 1.0}, label="")
+
+
+def test_traces_are_negative_up_and_to_scale_and_their_words_stay_text():
+    page = Recording(data=np.array([[0.0, -50.0], [0.0, 25.0]]), sfreq=2.0, channels=("<b>a</b>", "O1"))
+    figure = trace_figure(page, start_s=4, scale_uv=50, annotations=[Annotation(5, 0, "<a href='x'>y</a>")])
+    assert [list(trace.y) for trace in figure.data] == [[0, 1], [-1, -1.5]]
+    assert (figure.data[0].x0, figure.data[0].dx) == (4, 0.5)
+    assert "<" not in figure.layout.yaxis.ticktext[0] + figure.layout.annotations[0].text
+
+
+def test_the_drawn_ellipse_and_circle_have_the_areas_of_their_features():
+    page = excerpt(pick(eeg(), ["Fp1-T7", "O1"]), 0, 8)
+    features = dict(zip(SODP_FEATURES, sodp_features(page.data[0]), strict=True))
+
+    def area(feature, name):
+        curve = named(sodp_figure(page, feature=feature), name)
+        return abs(curve.x[:-1] @ curve.y[1:] - curve.x[1:] @ curve.y[:-1]) / 2
+
+    assert area("STD", "This stretch") == pytest.approx(4 * features["STD"], rel=0.005)
+    assert area("CTM30", "30% of points") == pytest.approx(features["CTM30"], rel=0.005)
+    layout = sodp_figure(page).layout
+    assert layout.xaxis.range == layout.yaxis.range == layout.xaxis2.range == layout.yaxis2.range
+
+
+def test_a_long_stretch_is_drawn_as_a_density():
+    assert sodp_figure(excerpt(pick(eeg(), ["O1"]), 0, 30)).data[0].type == "heatmap"
+
+
+def test_twice_the_amplitude_on_the_left_is_an_asymmetry_of_three_fifths():
+    recording = pick(eeg(), ["F3", "F4"])
+    right = recording.data[1]
+    recording = changed(recording, ["F3"], lambda _: 2 * np.roll(right, 3))
+    comparison = compare(recording, screen(recording), "asymmetry")
+    cells = asymmetry.pair_matrices(comparison, "alpha-absolute", name="").data[0]
+    assert cells.text[1][0].startswith("F3/F4")
+    assert cells.z[1][0] == pytest.approx((4 - 1) / (4 + 1), abs=0.02)
+
+
+def test_every_figure_passes_the_validation_that_is_skipped_for_speed():
+    recording = eeg()
+    result = screen(recording)
+    beside = {family: compare(recording, result, family) for family in ("bands", "matrix", "sodp", "spectrum")}
+    page, explanation = excerpt(pick(recording, ["F3", "F4"]), 0, 8), explain(result)
+    groups, marked = beside["bands"].at(["F3", "F4"], "alpha:power")
+    matrices = asymmetry.electrode_matrices(beside["matrix"], "alpha", name="")
+    figures = [
+        matrices,
+        marked_simulated(bands.z_maps(beside["bands"], relative=True)),
+        quality.channel_map(result.quality),
+        quality.timeline(result.quality),
+        reasons.range_figure(result.departures),
+        *(draw(explanation) for draw in (reasons.score_course, reasons.band_pushes, reasons.channel_pushes)),
+        *(sodp_figure(page, feature=feature, reference=beside["sodp"]) for feature in ("SAV", "SCC", "SSHD", "STA")),
+        spectrum_figure(beside["spectrum"], "O1", name=""),
+        sub_band_figure(page, start_s=0),
+        trace_figure(replace(page, gaps=(9,)), rejected=[(0, 2)], before=page),
+        channel_boxes(groups, ["F3", "F4"], marked, label="", log=True),
+    ]
+    for figure in figures:
+        assert len(Figure(figure.to_dict()).data) == len(figure.data) > 0
+    assert tuple(matrices.data[0].x) == MATRIX_CHANNELS
+
+
+def test_boxes_have_their_groups_colours_and_mark_the_recording():
+    figure = group_boxes({"control": [1, 2, np.nan], "depressed": [3, 4]}, label="Power (µV²)", marked=2.5)
+    assert [(box.line.color, list(box.y)) for box in figure.data[:2]] == [
+        (GROUP_COLOURS["control"], [1, 2]),
+        (GROUP_COLOURS["depressed"], [3, 4]),
+    ]
+    assert list(named(figure, "This recording").y) == [2.5, 2.5]
+
+
+def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
+    frame = pd.DataFrame({"=name": ["=1+1", " @x", "-a", "é"], "value": [-1.5, 2, None, 4]})
+    rows = list(csv.reader(io.StringIO(to_csv(frame).decode("utf-8-sig"))))
+    assert rows == [["'=name", "value"], ["'=1+1", "-1.5"], ["' @x", "2.0"], ["'-a", ""], ["é", "4.0"]]
