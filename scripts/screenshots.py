@@ -1,4 +1,4 @@
-"""Make the pictures in docs/images, from simulated recordings only: python -m scripts.screenshots"""
+"""Make the pictures in docs/images, with no real recording: python -m scripts.screenshots"""
 
 import io
 import tempfile
@@ -7,6 +7,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page
 
+from eegdep.methods.registry import get_method
 from eegdep.screening.simulation import DEMOS
 from scripts.browser import await_result, chromium, open_page, serving, settle, visit
 
@@ -24,6 +25,18 @@ def _save(page: Page, name: str) -> None:
     )
 
 
+def _studies(page: Page) -> None:
+    open_page(page, "Run a study")
+    page.get_by_role("button", name="Try it with a simulated cohort").click()
+    page.locator("#glide-cell-1-0").wait_for(state="attached")
+    _save(page, "study-cohort")
+    open_page(page, "Papers")
+    page.get_by_role("tab", name=get_method("default").title).click()
+    page.get_by_test_id("stButtonGroup").get_by_text("Channels").click()
+    page.get_by_text("Effect size").wait_for()
+    _save(page, "study-channels")
+
+
 def main() -> None:
     """Drive the dashboard and write the pictures."""
     _FOLDER.mkdir(exist_ok=True)
@@ -35,6 +48,7 @@ def main() -> None:
         for title, name in _PAGES.items():
             open_page(page, title)
             _save(page, name)
+        _studies(page)
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def _uploaded(space: Workspace, files: dict[str, bytes], origin: str) -> Plan:
 def _example(space: Workspace) -> Plan:
     with st.spinner("Simulating recordings"):
         plan = _uploaded(space, simulated_cohort(), "Simulated recordings")
-    note = "These recordings are simulated. Each group is one average person, so any method will look far too good."
+    note = "These recordings are simulated. Each group is one average person, so no result will hold for real people."
     return replace(plan, title="Simulated cohort", notes=(note,))
 
 

@@ -10,6 +10,8 @@ from app.research import parts
 from eegdep.figures import tables
 from eegdep.figures.channels import accuracy_topomap, channel_ranking, feature_boxes, feature_label
 from eegdep.figures.results import confounds_figure, confusion_figure, roc_figure
+from eegdep.io import ReadOptions
+from eegdep.study import commands
 from eegdep.study.audit import Audit
 from eegdep.study.confounds import Confound
 from eegdep.study.results import ChannelMap, Evaluation, PersonFeatures
@@ -74,7 +76,7 @@ def channels(
         else:
             st.info("These channels have no known place on the head. Name them as 10-20 electrodes to get a map.")
         st.caption(
-            f"Each channel alone ({widgets.text(person.classifier)}). **Click one to open it.** "
+            f"One model a channel ({widgets.text(person.classifier)}). **Click one to open it.** "
             "The best of many is partly lucky: expect less of it in a new cohort."
         )
     with right:
@@ -100,7 +102,7 @@ def _one_channel(
         channel = pickers.selectbox("Channel", by_name, key=key, width=125, label_visibility="collapsed")
         score = by_name[channel]
         st.markdown(
-            f"**{widgets.text(channel)} alone: balanced accuracy {score.balanced_accuracy:.2f}** "
+            f"**Channel {widgets.text(channel)}: balanced accuracy {score.balanced_accuracy:.2f}** "
             f"(95% interval {score.interval[0]:.2f} to {score.interval[1]:.2f})"
         )
         if features is None or channel not in features.channels:
@@ -175,6 +177,13 @@ def audit(found: Audit, name: str, models: Sequence[tuple[str, Evaluation]] = ()
         st.subheader("Findings", anchor=False)
         st.caption(f"{found.recordings} recordings of {found.people} people take part.")
         parts.bullets(_findings(found) or ["No copies, noisy recordings or unreadable files were found."])
+
+
+def repeat_audit(read_options: ReadOptions | None, advice: str) -> None:
+    """Show the command that audits a cohort. `advice` says where its list is to be had."""
+    with st.expander("Repeat this", icon=":material/terminal:"):
+        line = commands.command("evaluate", [commands.COHORT_LIST], commands.reading_flags(read_options))
+        parts.repeat(f"{advice} Run this beside it, in the recordings' folder. The audit ends the output.", line)
 
 
 def _findings(found: Audit) -> list[str]:

@@ -32,12 +32,12 @@ TERMS = {
 }
 
 
-def numbers(frame: pd.DataFrame, name: str, *, percent: Sequence[str] = (), **options: Any) -> None:
+def numbers(frame: pd.DataFrame, name: str, *, percent: Sequence[str] = (), decimals: int = 2, **options: Any) -> None:
     """Show a table with its numbers rounded and its terms explained. The download keeps every digit."""
     columns = {}
     for column in frame.select_dtypes("float"):
         shares = frame[column].abs().max() <= 1 and not (column == "p" or column.startswith(("p ", "p,")))
-        number = "%.1f%%" if column in percent else "%.2f" if shares else "%.3g"
+        number = "%.1f%%" if column in percent else f"%.{decimals}f" if shares else f"%.{decimals + 1}g"
         columns[column] = st.column_config.NumberColumn(format=number, help=TERMS.get(column))
     config = columns | options.pop("column_config", {})
     height = "content" if len(frame) <= _MOST_ROWS else "auto"

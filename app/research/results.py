@@ -24,7 +24,9 @@ _VIEWS = ("Accuracy", "Channels", "Group differences", "Paper's figures")
 def show(study: Study) -> None:
     """Show a study."""
     if any(PurePath(member.file).name.startswith("simulated-") for member in study.members):
-        st.caption(":orange-badge[Simulated] These recordings belong to nobody, and any method looks too good on them.")
+        st.caption(
+            ":orange-badge[Simulated] These recordings belong to nobody, so the results say nothing about real people."
+        )
     for method, reason in study.failures.items():
         widgets.error(f"The method {method} could not run. {reason}")
     results = tables.in_order(study)
@@ -44,6 +46,7 @@ def show(study: Study) -> None:
             evidence.audit(study.audit, "cohort", [(result.title, result.person) for result in results])
             with st.expander("Recordings that took part"):
                 widgets.table(tables.cohort_table(study.members), "cohort")
+            evidence.repeat_audit(study.read_options, "Download the list of the recordings that took part as CSV.")
 
 
 def download(study: Study) -> None:
@@ -115,13 +118,16 @@ def _exhibits(study: Study, result: MethodResult, bar: DeltaGenerator) -> None:
         with st.container(width=680 if exhibit.kind == "roc" else "stretch"):
             widgets.chart(figure, name)
         with st.expander("The figure's values"):
-            parts.numbers(frame, name)
+            parts.numbers(frame, name, decimals=3)
     else:
-        parts.numbers(frame, name)
+        parts.numbers(frame, name, decimals=3)
 
 
 def _repeat(study: Study, results: Sequence[MethodResult]) -> None:
     with st.expander("Repeat this", icon=":material/terminal:"):
+        if len({result.person.permutations for result in results}) > 1:
+            st.caption("These methods were run one by one, with different settings. Each one's tab has its command.")
+            return
         advice = f"Put {commands.COHORT_LIST} in the recordings' folder and run either of these there."
         made = widgets.text(f"The list lacks what the audit dropped. The results were made with {study.software}.")
         parts.repeat(f"{advice} {made}", commands.study_command(study, results), commands.study_python(study, results))

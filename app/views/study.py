@@ -100,6 +100,7 @@ def _audit(space: Workspace, plan: Plan) -> None:
             )
             _onward("Choose methods", _METHODS)
         evidence.audit(job.result(Audit), "cohort")
+        evidence.repeat_audit(plan.read_options, "Download the list as CSV in the first step.")
 
 
 def _methods(space: Workspace, plan: Plan) -> None:

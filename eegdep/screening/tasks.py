@@ -153,8 +153,11 @@ def screen_files(request: FilesRequest, progress: Progress) -> Batch:
         for file, recording in _read_each(request, "Screening", failures, progress):
             try:
                 result = screen(recording, model, eyes=request.eyes)
-            except EegdepError as error:
-                failures.append(Skipped(file, str(error)))
+            except Exception as error:
+                known = isinstance(error, EegdepError)
+                failures.append(
+                    Skipped(file, str(error) if known else f"It could not be screened ({type(error).__name__}).")
+                )
                 continue
             row = Screened(
                 file=file,

@@ -207,7 +207,7 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
     for place in (-1, 8):
         score = result.maps[0].channels[place]
         head.locator(".point").nth(place).click(force=True)
-        see(page, f"{score.channel} alone: balanced accuracy {score.balanced_accuracy:.2f}")
+        see(page, f"Channel {score.channel}: balanced accuracy {score.balanced_accuracy:.2f}")
     head.hover()
     assert b"<svg" in downloaded(page, head.get_by_role("button", name="SVG"))
     pick(page, "Group differences")
