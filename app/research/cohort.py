@@ -1,7 +1,6 @@
 """The first step of a study: loading a cohort and correcting its list."""
 
 import os
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +16,7 @@ from eegdep.figures.csv import to_csv
 from eegdep.figures.tables import cohort_table
 from eegdep.screening.examples import simulated_cohort
 from eegdep.study.commands import COHORT_LIST
-from eegdep.study.plan import Plan, Row, plan_from
+from eegdep.study.plan import Plan, load_plan, plan_from, save_plan
 from eegdep.study.workspace import KEPT_DAYS, Workspace
 
 _FILES, _FOLDER, _LOCAL, _HUSM = "Files or a zip", "A whole folder", "A folder on this computer", "The public HUSM set"
@@ -106,18 +105,21 @@ def _husm() -> Plan | None:
     return None
 
 
-def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
-    """Show the list as a table. Return the plan with the visitor's corrections, having saved it."""
+def edit(plan: Plan, path: Path) -> Plan:
+    """Show the list as a table. Return the plan with the visitor's corrections, having saved it at `path`."""
     bar = st.container(horizontal=True)
     # The editor reports changes against the rows that it was first given, so those must stay as they are.
     key = f"cohort-table-{st.session_state.get('cohort-tables', 0)}"
     if key not in st.session_state:
-        st.session_state["cohort-rows"] = st.session_state["cohort-saved"] = given.rows
+        st.session_state["cohort-rows"] = st.session_state["cohort-saved"] = plan.rows
+    elif st.session_state["cohort-saved"] != plan.rows:
+        _renew_table()  # another tab has changed the list
     config = st.column_config
-    edited = st.data_editor(
+    st.data_editor(
         pd.DataFrame(map(asdict, st.session_state["cohort-rows"])).replace("", None),
         key=key,
-        height="content" if len(given.rows) <= 13 else 470,
+        on_change=partial(_keep_edits, key, path),
+        height="content" if len(plan.rows) <= 13 else 470,
         hide_index=True,
         disabled=["file"],
         placeholder="–",
@@ -130,23 +132,28 @@ def edit(given: Plan, save: Callable[[Plan], None]) -> Plan:
             "eyes": config.SelectboxColumn("Eyes", options=("closed", "open"), help="If blank, it counts for either."),
         },
     )
-    rows = edited.astype(object).where(edited.notna(), "").to_dict("records")
-    plan = replace(given, rows=tuple(Row(**row | {"use": bool(row["use"])}) for row in rows))
-    if plan != given and st.session_state["cohort-saved"] != given.rows:
-        _renew_table()  # another tab has changed the list
-    elif plan != given:
-        save(plan)
-    st.session_state["cohort-saved"] = plan.rows
     with bar:
         if (filled := _fill(plan)) != plan:
-            save(filled)
+            save_plan(filled, path)
             _renew_table()
         if (facts := inputs.stated_facts("cohort", plan.read_options)) != plan.read_options:
-            save(plan := replace(plan, read_options=facts))
+            plan = replace(plan, read_options=facts)
+            save_plan(plan, path)
         parts.download_button("CSV", partial(to_csv, cohort_table(plan.used)), COHORT_LIST)
     for note in plan.notes:
         st.caption(widgets.text(note))
     return plan
+
+
+def _keep_edits(key: str, path: Path) -> None:
+    """Save in a callback, which runs also when the click that ends an edit leaves this step."""
+    rows = list(st.session_state["cohort-rows"])
+    for place, cells in st.session_state[key]["edited_rows"].items():
+        changes: dict[str, Any] = {name: bool(cell) if name == "use" else cell or "" for name, cell in cells.items()}
+        rows[int(place)] = replace(rows[int(place)], **changes)
+    if (plan := load_plan(path)) and plan.rows == st.session_state["cohort-saved"]:
+        st.session_state["cohort-saved"] = tuple(rows)
+        save_plan(replace(plan, rows=tuple(rows)), path)
 
 
 def _renew_table() -> None:

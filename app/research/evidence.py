@@ -48,7 +48,8 @@ def of_one_classifier(maps: Sequence[ChannelMap], name: str) -> list[ChannelMap]
     """Ask for a classifier where there are several, and return its maps."""
     names = list(dict.fromkeys(one.classifier for one in maps))
     if names[1:]:
-        names = [st.selectbox("Classifier", names, key=f"{name}-classifier", width=300, label_visibility="collapsed")]
+        label, key = "Classifier: {}".format, f"{name}-classifier"
+        names = [st.selectbox("Classifier", names, 0, label, key=key, width=360, label_visibility="collapsed")]
     return [one for one in maps if one.classifier == names[0]]
 
 
@@ -76,7 +77,7 @@ def channels(
         else:
             st.info("These channels have no known place on the head. Name them as 10-20 electrodes to get a map.")
         st.caption(
-            f"One model a channel ({widgets.text(person.classifier)}). **Click one to open it.** "
+            f"Each channel has its own model ({widgets.text(person.classifier)}). **Click one to open it.** "
             "The best of many is partly lucky: expect less of it in a new cohort."
         )
     with right:
@@ -127,7 +128,7 @@ def differences(features: PersonFeatures, name: str) -> None:
         _boxes(features, tests, channel, feature, f"{name}-boxes", height=300)
     with right:
         st.caption("Mann-Whitney tests with one value a person, the clearest difference first.")
-        parts.numbers(tests, f"{name}-tests", column_config={"U": st.column_config.NumberColumn(format="plain")})
+        parts.numbers(tests, f"{name}-tests", column_config={"U": st.column_config.NumberColumn(format="%.1f")})
 
 
 def _boxes(

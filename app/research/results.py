@@ -68,11 +68,18 @@ def _overview(study: Study) -> None:
     frame = tables.claims_table(study)
     frame[_SHARES] *= 100
     parts.numbers(frame, "results", percent=_SHARES)
+    for result in study.results:
+        if result.headline.setting != _settings(result):
+            st.caption(widgets.text(f"{result.title}: the figures are for {result.headline.setting}."))
+
+
+def _settings(result: MethodResult) -> str:
+    return ", ".join(f"{option} {value}" for option, value in result.person.options.items())
 
 
 def _method(study: Study, result: MethodResult) -> None:
     name, baseline = result.method, study.audit.baseline
-    settings = ", ".join(f"{option} {value}" for option, value in result.person.options.items())
+    settings = _settings(result)
     about, published = [f"Our settings: {settings}."], None
     if result.headline.setting != settings:
         about.append(f"The figures above use all channels together; the overview's are for {result.headline.setting}.")

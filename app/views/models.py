@@ -79,7 +79,7 @@ def _card(card: ModelCard, name: str) -> None:
         st.subheader("Limits", anchor=False)
         parts.bullets(card.limits)
         if card.beats_chance and not card.site:
-            st.subheader("Verdicts for people it had not seen", anchor=False)
+            st.subheader("Verdicts for unseen people of its cohort", anchor=False)
             frame = tables.verdicts_table(card)
             parts.numbers(frame, f"{name}-verdicts", percent=list(frame.columns[2:]))
     if not card.site:

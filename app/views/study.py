@@ -69,7 +69,7 @@ def _onward(label: str, step: str, *, disabled: bool = False) -> None:
 
 def _cohort(space: Workspace, plan: Plan) -> None:
     bar, problems = st.container(horizontal=True, vertical_alignment="center"), st.container()
-    plan = cohort.edit(plan, partial(save_plan, path=space.plan))
+    plan = cohort.edit(plan, space.plan)
     with problems:
         sound = _is_sound(plan)
     with bar:

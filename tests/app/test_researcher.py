@@ -1,17 +1,11 @@
 """The researcher's walks. They run on a shared server, so that each visitor starts with nothing."""
 
-import csv
-import io
 import json
 import re
 import shlex
 import threading
-import zipfile
-from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -22,7 +16,21 @@ from eegdep.screening.examples import simulated_site
 from eegdep.screening.outcome import screen
 from eegdep.study.storage import decode_study, shipped_study
 from scripts.browser import choose, open_page, serving, settle, upload
+from tests.app.research_steps import (
+    download,
+    downloaded,
+    enter,
+    give,
+    kept_by,
+    pick,
+    press,
+    running_processes,
+    see,
+    table,
+    zipped,
+)
 from tests.study.generated import cohort_files, edf, write
+from tests.study.job_tasks import until
 
 pytestmark = pytest.mark.browser
 TITLE = "<b>Ward</b> *7* :red[x]"
@@ -72,72 +80,7 @@ def repeat(monkeypatch, capsys):
     return run
 
 
-def see(page, words):
-    expect(page.get_by_text(words).first).to_be_visible()
-    settle(page)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).last.click()
-
-
-def pick(page, name):
-    page.get_by_test_id("stButtonGroup").get_by_text(name).click()
-
-
-def enter(page, label, value):
-    page.get_by_label(label, exact=True).fill(value)
-    page.keyboard.press("Enter")
-
-
-def give(page, button, *paths):
-    """Upload files, and press the button once the last of them has arrived."""
-    settle(page)
-    upload(page, *paths)
-    expect(page.get_by_role("button", name=button)).to_be_enabled()
-    settle(page)
-    press(page, button)
-
-
-def downloaded(page, button):
-    with page.expect_download() as download:
-        button.click()
-    return Path(download.value.path()).read_bytes()
-
-
-def download(page, name):
-    return downloaded(page, page.get_by_role("button", name=name))
-
-
-def rows_of(content):
-    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
-
-
-def table(page, name):
-    return rows_of(downloaded(page, page.locator(f".st-key-csv-{name} button")))
-
-
-def zipped(path, files):
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return path
-
-
-def kept_by(server, *patterns):
-    return [path for pattern in patterns for path in server.folder.rglob(pattern)]
-
-
-@contextmanager
-def running_processes(server):
-    """Check that what the server had started on entering has ended on leaving."""
-    children = psutil.Process(server.pid).children()
-    assert children
-    yield
-    assert not psutil.wait_procs(children, timeout=30)[1]
-
-
-def correct_the_list(page):
+def correct_the_list(page, server):
     see(page, "4 controls, 4 depressed")
     press(page, "Change many rows")
     page.get_by_label("Files whose path contains").fill("Unsorted")
@@ -153,6 +96,9 @@ def correct_the_list(page):
     page.keyboard.press("Enter")
     page.locator(".gdg-input").fill(PERSON)
     page.keyboard.press("Enter")
+    expect(page.locator("#glide-cell-2-0")).to_have_text(PERSON)
+    until(lambda: PERSON in next(server.folder.rglob("plan.json")).read_text("utf-8"))
+    page.reload()
     expect(page.locator("#glide-cell-2-0")).to_have_text(PERSON)
 
 
@@ -181,7 +127,7 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
     see(page, "Load a cohort from")
     expect(page.get_by_text("A folder on this computer")).to_have_count(0)
     give(page, "Load the cohort", zipped(tmp_path / "cohort.zip", {**files, "list.csv": listing}))
-    correct_the_list(page)
+    correct_the_list(page, shared)
 
     press(page, "Audit the cohort")
     see(page, "s5.edf is a copy of s2.edf")

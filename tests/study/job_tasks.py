@@ -1,10 +1,19 @@
-"""Tasks for the tests of jobs, which a new interpreter must be able to import."""
+"""Tasks for the tests of jobs, which a new interpreter must be able to import, and a way to await them."""
 
 import os
 import threading
+import time
 from pathlib import Path
 
 from eegdep.errors import CohortError
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
 
 
 def total(request: list[int], progress):

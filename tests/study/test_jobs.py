@@ -11,14 +11,7 @@ from eegdep.errors import ReadError
 from eegdep.study.jobs import Job, _lives
 from eegdep.study.workspace import KEPT_DAYS, Workspace, sweep
 from tests.study import job_tasks
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not (value := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return value
+from tests.study.job_tasks import until
 
 
 def ended(job):
