@@ -10,6 +10,7 @@ from functools import cache
 from importlib import import_module
 
 from streamlit.runtime import Runtime
+from streamlit.runtime.app_session import AppSession
 
 from app import jobs
 from eegdep.errors import EegdepError
@@ -42,6 +43,7 @@ def warm_up() -> None:
 def _load() -> None:
     for library in _LIBRARIES:
         import_module(library)
+    import_module("mne").set_log_level("ERROR")  # its own `verbose` is global, so threads undo it for each other
     for name in shipped_models():
         with suppress(EegdepError):  # the page that needs it says why
             load_model(name)
@@ -58,13 +60,22 @@ async def remove_abandoned_work() -> None:
 
 async def release_memory() -> None:
     """Free what sessions no longer hold, for as long as the server runs."""
-    known: set[str] = set()
+    known: dict[str, AppSession] = {}
     while True:
         await asyncio.sleep(_SWEEP_S)
-        # Streamlit drops an expired session only when its store is next used, and has no public way to ask for it.
-        earlier, known = known, {info.session.id for info in Runtime.instance()._session_mgr.list_sessions()}
-        if earlier - known:
-            gc.collect()
+        known = _end_expired(known)
         if sys.platform == "linux":
             with suppress(AttributeError):  # only glibc holds on to freed memory, and only it has this function
                 await asyncio.to_thread(ctypes.CDLL(None).malloc_trim, 0)
+
+
+def _end_expired(earlier: dict[str, AppSession]) -> dict[str, AppSession]:
+    """Empty the sessions that are gone, and return the rest. Streamlit keeps them until the next visitor leaves."""
+    known = {info.session.id: info.session for info in Runtime.instance()._session_mgr.list_sessions()}
+    gone = earlier.keys() - known.keys()
+    for name in gone:
+        earlier[name].shutdown()
+        earlier[name].session_state.clear()
+    if gone:
+        gc.collect()
+    return known

@@ -84,7 +84,7 @@ def _result(case: Case) -> None:
     with side:
         st.html(card("quality", screening.quality, case.recording.duration_s))
         waiting = not all(map(case.is_screened, _others()))
-        st.fragment(_other_models, run_every=0.3 if waiting else None)(case, [])
+        st.fragment(_other_models, run_every=0.3 if waiting else None)([])
     screen_details.show(case, screening)
 
 
@@ -108,9 +108,15 @@ def _choose_eyes(case: Case) -> None:
         list(states),
         list(_EYES).index(case.eyes),
         key=key,
-        on_change=lambda: opening.hold(replace(case, eyes=states[st.session_state[key]])),
+        on_change=lambda: _state_eyes(states[st.session_state[key]]),
         width=200,
     )
+
+
+def _state_eyes(eyes: Eyes | None) -> None:
+    # Streamlit keeps callbacks and fragments long after their page, so none of them may hold a recording.
+    if isinstance(case := opening.held(), Case):
+        opening.hold(replace(case, eyes=eyes))
 
 
 def _ways_on(case: Case, screening: Screening) -> None:
@@ -133,20 +139,27 @@ def _others() -> list[Model]:
     return [model for key, model in state.all_models().items() if key != state.active_model_key()]
 
 
-def _other_models(case: Case, runs: list[None]) -> None:
+def _other_models(runs: list[None]) -> None:
     """List the other models. They take seconds, so they run only once the rest of the page has been drawn."""
-    place, models = st.empty(), _others()
-    runs.append(None)
-    for model in [None, *(model for model in models if len(runs) > 1 and not case.is_screened(model))]:
-        if model:
-            _answer(case, model)
+    case, place, models = opening.held(), st.empty(), _others()
+    if not isinstance(case, Case):
+        return
+
+    def draw() -> None:
         rows = [(other.card, _answer(case, other) if case.is_screened(other) else None) for other in models]
         place.html(card("others", rows))
-    if len(runs) > 1:
-        for family in _READY:
-            with suppress(EegdepError):  # the page that needs it says why
-                case.comparison(state.active_model(), family)
-        st.rerun()  # ends the timer
+
+    draw()
+    runs.append(None)
+    if len(runs) == 1:
+        return
+    for model in models:
+        _answer(case, model)
+        draw()
+    for family in _READY:
+        with suppress(EegdepError):  # the page that needs it says why
+            case.comparison(state.active_model(), family)
+    st.rerun()  # ends the timer
 
 
 def _answer(case: Case, model: Model) -> Screening | str:

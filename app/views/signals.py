@@ -1,7 +1,6 @@
 """The traces and spectra, and cleaning by hand."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -69,14 +68,26 @@ def _traces(case: Case) -> None:
 
 
 def _filters(mains_hz: float | None) -> tuple[tuple[float, float], float | None]:
-    kept: dict[str, Any] = {"persist_state": "session", "width": 110}
-    only = "The filters change this view, and no result."
-    low = st.selectbox("High-pass", (0.1, 0.3, 0.5, 1.0, 2.0, 5.0), 2, "{:g} Hz".format, key="low", help=only, **kept)
-    high = st.selectbox("Low-pass", (15.0, 30.0, 40.0, 50.0, 70.0, 100.0), 4, "{:g} Hz".format, key="high", **kept)
-    notches = {"Off": None, "50 Hz": 50.0, "60 Hz": 60.0}
-    index = list(notches.values()).index(mains_hz)
-    notch = st.selectbox("Notch", list(notches), index, key=f"notch-{opening.serial()}", **kept)
-    return (low, high), notches[notch]
+    filters = {
+        "High-pass": ((0.1, 0.3, 0.5, 1.0, 2.0, 5.0), 0.5),
+        "Low-pass": ((15.0, 30.0, 40.0, 50.0, 70.0, 100.0), 70.0),
+        "Notch": ((0.0, 50.0, 60.0), mains_hz or 0.0),
+    }
+    keys = {name: f"{name}-{opening.serial()}" for name in filters}
+    low, high, notch = (st.session_state.get(keys[name], usual) for name, (_, usual) in filters.items())
+    with st.popover(f"Filters: {low:g}–{high:g} Hz" + f", notch {notch:g}" * bool(notch), key="filters"):
+        for name, (choices, usual) in filters.items():
+            st.segmented_control(
+                name,
+                choices,
+                default=usual,
+                required=True,
+                format_func=lambda hz: f"{hz:g} Hz" if hz else "Off",
+                key=keys[name],
+                persist_state="session",
+            )
+        st.caption("Filters change this view, and no result. The notch removes mains hum.")
+    return (low, high), notch or None
 
 
 def _rows(page: Recording) -> tuple[str, ...]:

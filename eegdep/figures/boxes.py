@@ -33,6 +33,7 @@ def group_boxes(
         traces,
         height=height,
         showlegend=True,
+        margin={"l": 62, "r": 10, "t": 32, "b": 45},
         xaxis=axis(range=span, tickvals=list(range(len(groups))), ticktext=ticks, showgrid=False, tickangle=0),
         yaxis=_values_axis(label, log),
     )
@@ -54,12 +55,15 @@ def channel_boxes(
         _box(group, x=np.tile(places + shift, len(values)), y=values.ravel(), boxpoints=False, width=0.3)
         for (group, values), shift in zip(groups.items(), (-0.19, 0.19), strict=True)
     ]
+    many = len(channels) > 4
+    ticks: Spec = {"tickvals": places.tolist(), "ticktext": list(map(plain, channels)), "tickangle": -60 * many}
     marker = {"color": INK, "symbol": "diamond", "size": 9}
     traces.append(line(places, marked, mode="markers", marker=marker, name=plain(marked_name), hoverinfo="y"))
     return figure(
         traces,
         height=height,
-        xaxis=axis("Channel", tickvals=places.tolist(), ticktext=list(map(plain, channels)), showgrid=False),
+        margin={"l": 62, "r": 10, "t": 32 if many else 70, "b": 80 if many else 45},
+        xaxis=axis("Channel", **ticks, range=[-0.6, len(channels) - 0.4], showgrid=False, automargin=False),
         yaxis=_values_axis(label, log),
     )
 

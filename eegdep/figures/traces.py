@@ -71,15 +71,17 @@ def trace_figure(
         height=height,
         shapes=shapes,
         annotations=labels,
-        margin={"l": 62, "r": 62, "t": 22, "b": 42},
+        margin={"l": 22 + 7 * min(max(map(len, page.channels)), 20), "r": 62, "t": 22, "b": 42},
         hovermode=False,
         xaxis=axis("Time (s)", range=[start_s, stop_s], dtick=1, showline=True, automargin=False),
-        yaxis=axis(range=[-rows, 1], showgrid=False, **names),
+        yaxis=axis(range=[-rows, 1], showgrid=False, automargin=False, **names),
     )
 
 
 def _wave(values: Array, start_s: float, sfreq: float, colour: str) -> Spec:
-    return line(None, values.astype(np.float32), colour, width=0.8, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
+    wave = line(None, values.astype(np.float32), colour, width=0.8, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
+    wave["line"]["simplify"] = False  # EEG has no straight stretches to save, and the search for them is slow
+    return wave
 
 
 def _marks(
