@@ -63,6 +63,7 @@ _THEME = {
 
 def run(host: str, port: int, *, open_browser: bool, allow_no_login: bool) -> None:
     """Serve until stopped."""
+    upkeep.use_one_heap()
     theme = {f"theme.{name}": value for name, value in _THEME.items()}
     config = {**_SETTINGS, **theme, "server.address": host, "server.port": port}
     load_config_options(config)  # reading the secrets would otherwise load Streamlit's defaults first

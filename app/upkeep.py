@@ -3,7 +3,7 @@
 import asyncio
 import ctypes
 import gc
-import sys
+import platform
 import threading
 from contextlib import suppress
 from functools import cache
@@ -21,6 +21,7 @@ from eegdep.screening.bundle import load_model, shipped_models
 KEPT_S = 60
 """How long a closed tab's recording stays in memory, so that a broken connection loses nothing."""
 _SWEEP_S = 5
+_M_ARENA_MAX = -8
 _LIBRARIES = (
     "pandas",
     "scipy.interpolate",
@@ -64,9 +65,7 @@ async def release_memory() -> None:
     while True:
         await asyncio.sleep(_SWEEP_S)
         known = _end_expired(known)
-        if sys.platform == "linux":
-            with suppress(AttributeError):  # only glibc holds on to freed memory, and only it has this function
-                await asyncio.to_thread(ctypes.CDLL(None).malloc_trim, 0)
+        await asyncio.to_thread(_glibc, "malloc_trim", 0)
 
 
 def _end_expired(earlier: dict[str, AppSession]) -> dict[str, AppSession]:
@@ -79,3 +78,13 @@ def _end_expired(earlier: dict[str, AppSession]) -> dict[str, AppSession]:
     if gone:
         gc.collect()
     return known
+
+
+def use_one_heap() -> None:
+    """Keep glibc from giving each thread a heap of its own, whose free end it would never hand back."""
+    _glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def _glibc(function: str, *arguments: int) -> None:
+    if platform.system() == "Linux" and platform.libc_ver()[0] == "glibc":
+        getattr(ctypes.CDLL(None), function)(*arguments)

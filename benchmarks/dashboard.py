@@ -80,7 +80,6 @@ def _clicks(browser: Browser, server: Server, peer: Server, file: Path) -> list[
     for kind, found in times.items():
         medians = {title: statistics.median(values) for title, values in found.items()}
         peer_s, slowest = medians.pop(_PEER), max(medians, key=medians.__getitem__)
-        print(kind, peer_s, medians)
         rows = {
             f"mean of {len(medians)} pages": statistics.mean(medians.values()),
             f"slowest, {slowest}": medians[slowest],

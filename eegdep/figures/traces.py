@@ -30,6 +30,7 @@ from eegdep.screening.profile import SPECTRUM_HZ, Profile
 
 SCALES_UV = (10, 20, 30, 50, 70, 100, 150, 200, 500, 1000)
 _MOST_NOTES = 30
+_MOST_POINTS = 2000  # more than a page has pixels
 
 
 def fitting_scale(amplitude_uv: float | None) -> int:
@@ -79,9 +80,18 @@ def trace_figure(
 
 
 def _wave(values: Array, start_s: float, sfreq: float, colour: str) -> Spec:
+    if len(values) > _MOST_POINTS:
+        values, sfreq = _extremes(values), sfreq / 2
     wave = line(None, values.astype(np.float32), colour, width=0.8, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
     wave["line"]["simplify"] = False  # EEG has no straight stretches to save, and the search for them is slow
     return wave
+
+
+def _extremes(values: Array) -> Array:
+    """Keep the lowest and the highest of every four samples, in their order, so that no peak is lost."""
+    fours = values[: len(values) // 4 * 4].reshape(-1, 4)
+    kept = np.sort(np.column_stack([fours.argmin(axis=1), fours.argmax(axis=1)]))
+    return np.take_along_axis(fours, kept, axis=1).ravel()
 
 
 def _marks(

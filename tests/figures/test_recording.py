@@ -76,6 +76,14 @@ def test_traces_are_negative_up_and_to_scale_and_their_words_stay_text():
     assert "<" not in figure.layout.yaxis.ticktext[0] + figure.layout.annotations[0].text
 
 
+def test_a_full_page_of_traces_loses_no_peak():
+    data = np.zeros((1, 2560))
+    data[0, [1001, 1002]] = -100, 40
+    wave = trace_figure(Recording(data=data, sfreq=256.0, channels=("O1",)), scale_uv=100).data[0]
+    assert (wave.y.max(), wave.y.min()) == pytest.approx((1, -0.4))
+    assert wave.y.argmax() * wave.dx == pytest.approx(1001 / 256, abs=0.01)
+
+
 def test_the_drawn_ellipse_and_circle_have_the_areas_of_their_features():
     page = excerpt(pick(eeg(), ["Fp1-T7", "O1"]), 0, 8)
     features = dict(zip(SODP_FEATURES, sodp_features(page.data[0]), strict=True))
