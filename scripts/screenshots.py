@@ -20,7 +20,7 @@ def _save(page: Page, name: str) -> None:
     page.evaluate("document.activeElement.blur()")
     settle(page)
     picture = Image.open(io.BytesIO(page.screenshot(animations="disabled"))).convert("RGB")
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
         _FOLDER / f"{name}.png", optimize=True
     )
 
