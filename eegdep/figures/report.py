@@ -70,11 +70,11 @@ def _drawings(screening: Screening, recording: Recording) -> dict[str, Callable[
         drawings["channels"] = lambda: quality.channel_map(found, height=250)
         drawings["timeline"] = lambda: quality.timeline(found, height=250)
     if found.usable:
-        drawings["power"] = lambda: bands.power_maps(beside("bands"), relative=True, height=165)
-        drawings["z"] = lambda: bands.z_maps(beside("bands"), relative=True, height=165)
-        drawings["sodp"] = lambda: sodp.sodp_figure(_sides(screening, recording), reference=beside("sodp"), height=310)
+        drawings["power"] = lambda: bands.power_maps(beside("bands"), relative=True, height=142)
+        drawings["z"] = lambda: bands.z_maps(beside("bands"), relative=True, height=142)
+        drawings["sodp"] = lambda: sodp.sodp_figure(_sides(screening, recording), reference=beside("sodp"), height=265)
         drawings["pairs"] = lambda: asymmetry.pair_matrices(
-            beside("asymmetry"), "alpha-absolute", name=name, height=215
+            beside("asymmetry"), "alpha-absolute", name=name, height=192
         )
     return drawings
 
