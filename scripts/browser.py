@@ -51,6 +51,7 @@ def serving(
     env: Mapping[str, str] | None = None,
     command: Sequence[str] | None = None,
     port: int | None = None,
+    python: str | Path = sys.executable,
 ) -> Iterator[Server]:
     """Run `eegdep app` on a free loopback port, or Python with `command`, whose last word takes the port."""
     port = port or free_port()
@@ -60,9 +61,7 @@ def serving(
     environment |= {name: str(path) for name, path in places.items()} | {"PYTHONPATH": str(_ROOT), **(env or {})}
     words = command or ["-m", "eegdep", "app", "--host", "127.0.0.1", "--no-browser", *flags, "--port"]
     with (folder / "server.log").open("wb") as log:
-        process = subprocess.Popen(
-            [sys.executable, *words, str(port)], cwd=folder, env=environment, stdout=log, stderr=log
-        )
+        process = subprocess.Popen([python, *words, str(port)], cwd=folder, env=environment, stdout=log, stderr=log)
     server = Server(f"http://127.0.0.1:{port}", process.pid, folder)
     try:
         _await_health(server, process)

@@ -5,20 +5,16 @@ Run as python -m scripts.check_install. The git URL gives the last commit. It ne
 
 import json
 import os
-import shutil
-import socket
 import subprocess
 import sys
 import tempfile
-import time
 import venv
 from pathlib import Path
 
-import psutil
-from playwright.sync_api import expect, sync_playwright
-
 from eegdep.screening.bundle import shipped_models
-from eegdep.screening.simulation import DEMOS, demo_file
+from eegdep.screening.outcome import HEADLINES
+from eegdep.screening.simulation import demo_file
+from scripts.browser import await_result, chromium, open_page, serving, upload, visit
 from scripts.pages import ROOT
 
 _LARGEST_GB = 1.3
@@ -37,29 +33,14 @@ def _require(condition: object, problem: str) -> None:
         raise SystemExit(problem)
 
 
-def _check_dashboard(command: Path, folder: Path) -> None:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    server = psutil.Popen([command, "app", "--no-browser", "--port", str(port)], cwd=folder)
-    try:
-        deadline = time.monotonic() + 120
-        while not _listens(port):
-            _require(server.poll() is None and time.monotonic() < deadline, "The dashboard did not start.")
-            time.sleep(0.2)
-        with sync_playwright() as playwright:
-            chromium = os.environ.get("EEGDEP_CHROMIUM") or shutil.which("chromium")
-            page = playwright.chromium.launch(executable_path=chromium).new_page()
-            page.goto(f"http://127.0.0.1:{port}")
-            page.locator("input[type=file]").first.set_input_files(next(folder.glob("*.edf")), timeout=120_000)
-            expect(page.get_by_text("more like those of the healthy").first).to_be_visible(timeout=120_000)
-    finally:
-        for process in [*server.children(recursive=True), server]:
-            process.kill()
-
-
-def _listens(port: int) -> bool:
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
+def _check_dashboard(python: Path, recording: Path) -> None:
+    with serving(recording.parent, python=python, env={"PYTHONPATH": ""}) as server, chromium() as browser:
+        page = visit(browser, server.url)
+        upload(page, recording)
+        await_result(page)
+        _require(HEADLINES["control-like"] in page.inner_text("body"), "The dashboard gave no result.")
+        open_page(page, "Papers")
+        _require(not server.complaints, f"The server complained: {server.complaints}")
 
 
 def _check(source: str, place: Path) -> None:
@@ -74,13 +55,13 @@ def _check(source: str, place: Path) -> None:
     finder = f"import importlib.util as u; print(*(name for name in {_ABSENT} if u.find_spec(name)))"
     strays = _run(programs / "python", "-c", finder, cwd=folder).strip()
     _require(not strays, f"These should not be installed: {strays}")
-    name, content = demo_file(next(iter(DEMOS)))
+    name, content = demo_file("control")
     (folder / name).write_bytes(content)
     for model in shipped_models():
         result = json.loads(_run(programs / "eegdep", "screen", name, "--model", model, "--json", cwd=folder))
         _require(result["score"] is not None, f"Model {model} gave no score: {result}")
     _run(programs / "eegdep", "report", name, "--out", "report.html", cwd=folder)
-    _check_dashboard(programs / "eegdep", folder)
+    _check_dashboard(programs / "python", folder / name)
     print(f"{place.name}: {size:.2f} GB; every model, the report and the dashboard work", flush=True)
 
 
