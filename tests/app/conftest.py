@@ -5,7 +5,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from scripts.browser import PATIENCE_S, chromium, serving, visit
+from scripts.browser import PATIENCE_S, serving, visit
+from tests.optional import chromium
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 

@@ -10,8 +10,9 @@ from eegdep.figures.report import report
 from eegdep.io import Annotation, read_upload
 from eegdep.screening.outcome import DISCLAIMER, HEADLINES, screen
 from eegdep.screening.simulation import demo_file, simulate
-from scripts.browser import chromium, visit
+from scripts.browser import visit
 from tests.generated import eeg
+from tests.optional import chromium
 
 
 @cache

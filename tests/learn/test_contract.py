@@ -7,6 +7,7 @@ from eegdep.learn.presets import CLASSIFIERS, asymmetry_classifier, classifier, 
 from eegdep.learn.pso import BinaryPSOSelector
 from eegdep.learn.selectors import FScoreSelector, MannWhitneySelector
 from eegdep.learn.xroc import WaveletSelector, XRocClassifier
+from tests.optional import needs_torch
 
 
 class AnyWidthDeepAsymmetry(DeepAsymmetryClassifier):
@@ -26,8 +27,8 @@ ESTIMATORS = [
     sodp_classifier("knn-cityblock"),
     sodp_classifier("svm").set_params(grid={"gamma": [0.5, 2.0]}),
     asymmetry_classifier("mlp"),
-    Conv1DClassifier(),
-    AnyWidthDeepAsymmetry(epochs=1),
+    pytest.param(Conv1DClassifier(), marks=needs_torch),
+    pytest.param(AnyWidthDeepAsymmetry(epochs=1), marks=needs_torch),
     *map(classifier, CLASSIFIERS),
 ]
 

@@ -2,17 +2,19 @@ import sys
 
 import numpy as np
 import pytest
-import torch
 
 from eegdep.errors import EegdepError, ModelError
 from eegdep.features.asymmetry import _cell_colours, asymmetry_image, asymmetry_matrix
-from eegdep.learn import _graphs, _training
+from eegdep.learn import _graphs
 from eegdep.learn._runtime import run_network
 from eegdep.learn.fitting import positive_score
 from eegdep.learn.freeze import freeze
 from eegdep.learn.networks import Conv1DClassifier, DeepAsymmetryClassifier
 from eegdep.learn.portable import Predictor
 from tests.learn.samples import planted
+
+torch = pytest.importorskip("torch")
+_training = pytest.importorskip("eegdep.learn._training")
 
 
 def matrices(rows, seed=0):

@@ -26,6 +26,7 @@ from eegdep.learn.presets import CLASSIFIERS, asymmetry_classifier, classifier, 
 from eegdep.learn.selectors import FScoreSelector
 from eegdep.learn.tuning import GroupTunedClassifier
 from eegdep.learn.xroc import XRocClassifier
+from tests.optional import needs_torch
 
 Y = np.arange(420) % 5 // 3
 X = np.random.default_rng(0).normal(size=(420, 7)) + 0.7 * Y[:, None]
@@ -37,7 +38,7 @@ STORABLE = [
     asymmetry_classifier("mlp"),
     MLPClassifier((4, 3), solver="lbfgs", tol=0.1, random_state=0),
     XRocClassifier(),
-    Conv1DClassifier(),
+    pytest.param(Conv1DClassifier(), marks=needs_torch),
     RidgeClassifier(),
     LinearSVC(fit_intercept=False),
     SVC(),
@@ -148,6 +149,7 @@ def test_a_model_that_gives_no_probability_is_refused():
         Predictor.from_parts(spec, arrays).score(X)
 
 
+@needs_torch
 def test_a_network_must_be_whole_self_contained_and_of_known_operators(tmp_path):
     spec, arrays = parts_of(Conv1DClassifier(epochs=1))
     whole = arrays["0.onnx"].tobytes()
