@@ -36,6 +36,13 @@ MODELS: dict[str, dict[str, str]] = {
     "wavelet": {"classifier": "linear-svm"},
     "deep-asymmetry": {},
 }
+_SEES_FILTERS = (
+    "It sees frequencies below 2 Hz and above 35 Hz, where the recording filters of its two training groups differ."
+)
+_LIMITS = {
+    "default": ("It was picked among many candidates on these same people, so its figures flatter it somewhat.",),
+    **dict.fromkeys(("sodp", "band-power"), (_SEES_FILTERS,)),
+}
 _BINS = 101  # up to 50 Hz, in steps of 0.5 Hz
 
 
@@ -75,7 +82,9 @@ def main() -> None:
         save_cross_spectra(Bench(cohort, runner=runner))
         for name in arguments.ids:
             model = train(cohort, name, options=MODELS[name], name=name, credit=CREDIT, runner=runner)
-            card = replace(model.card, title=get_method(name).title)
+            card = replace(
+                model.card, title=get_method(name).title, limits=(*model.card.limits, *_LIMITS.get(name, ()))
+            )
             model = replace(model, card=card, reference=model.reference if name == "default" else None)
             save_model(model, shipped("models") / f"{name}{SUFFIX}")
 
