@@ -22,6 +22,7 @@ models: .venv/installed
 
 results: .venv/installed-dev
 	$(BIN)/python -m scripts.results "$(DATA)/husm"
+	$(BIN)/python -m scripts.deep_gap "$(DATA)/husm"
 	$(BIN)/python -m scripts.candidates "$(DATA)/husm"
 	$(BIN)/python -m scripts.trust "$(DATA)"
 	$(BIN)/python -m scripts.tables
