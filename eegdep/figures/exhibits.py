@@ -1,6 +1,7 @@
 """The papers' figures, drawn from the rows of any exhibit."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -73,7 +74,7 @@ def _curves(exhibit: Exhibit, leaks: bool) -> Figure:
 def _matrices(exhibit: Exhibit) -> Figure:
     panels = _by_column(exhibit.rows, 0)
     lines, columns = -(-len(panels) // _PANELS_A_ROW), min(len(panels), _PANELS_A_ROW)
-    ticks = {"type": "category", "dtick": 1, "tickfont": {"size": 9}, "showgrid": False, "constrain": "domain"}
+    named_axis = partial(axis, type="category", dtick=1, tickfont={"size": 9}, showgrid=False, constrain="domain")
     traces, titles, axes = [], [], {}
     for place, (title, rows) in enumerate(panels.items()):
         n = str(place + 1) if place else ""
@@ -81,8 +82,8 @@ def _matrices(exhibit: Exhibit) -> Figure:
         cells = {"x": x, "y": y, "z": [row[3] for row in rows], "xaxis": f"x{n}", "yaxis": f"y{n}"}
         hover = "%{y} against %{x}: %{z:.3f}<extra></extra>"
         traces.append({"type": "heatmap", "coloraxis": "coloraxis", "hovertemplate": hover, **cells})
-        axes[f"xaxis{n}"] = axis(tickangle=-90, **ticks)
-        axes[f"yaxis{n}"] = axis(autorange="reversed", scaleanchor=f"x{n}", **ticks)
+        axes[f"xaxis{n}"] = named_axis(tickangle=-90)
+        axes[f"yaxis{n}"] = named_axis(autorange="reversed", scaleanchor=f"x{n}")
         where = {"xref": f"x{n} domain", "yref": f"y{n} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
         titles.append({"text": title, **where})
     reach = float(np.nanmax(np.abs(np.array([row[3] for row in exhibit.rows], dtype=float)))) or 1.0

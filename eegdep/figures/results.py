@@ -179,9 +179,16 @@ def confounds_figure(audit: Audit, models: Sequence[tuple[str, Evaluation]] = ()
     for (name, colour), rows in series.items():
         if rows:
             labels, values, intervals = map(list, zip(*rows, strict=True))
-            dots = {"mode": "markers", "marker": {"size": 10, "color": colour}, "name": name}
-            bars = {"error_x": whiskers(values, intervals, colour), "hovertemplate": "%{y}: %{x:.2f}<extra></extra>"}
-            traces.append(line(values, [plain(label[:1].upper() + label[1:]) for label in labels], **dots, **bars))
+            dots = line(
+                values,
+                [plain(label[:1].upper() + label[1:]) for label in labels],
+                mode="markers",
+                marker={"size": 10, "color": colour},
+                name=name,
+                error_x=whiskers(values, intervals, colour),
+                hovertemplate="%{y}: %{x:.2f}<extra></extra>",
+            )
+            traces.append(dots)
     return figure(
         traces,
         height=90 + 24 * (len(confounds) + len(models)),

@@ -42,7 +42,7 @@ class Library:
     def find(self, name: str) -> Study | None:
         """Return the study of that name, if it is here and whole."""
         path = self._paths().get(name)
-        return path and _opened(path, path.stat().st_mtime_ns).study
+        return _opened(path, path.stat().st_mtime_ns).study if path else None
 
     def delete(self, name: str) -> None:
         """Remove a study."""
