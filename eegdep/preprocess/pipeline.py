@@ -7,9 +7,10 @@ from eegdep.errors import SignalError
 from eegdep.io.derive import derive
 from eegdep.io.recording import Recording
 from eegdep.preprocess.artefacts import FLAT_UV, marked_bad, outlying_epochs
-from eegdep.preprocess.filtering import band_pass, cut, measure_mains, resample
+from eegdep.preprocess.filtering import band_pass, cut
 from eegdep.preprocess.ica import find_eye_components
-from eegdep.preprocess.montage import average_reference, pick
+from eegdep.preprocess.montage import average_reference
+from eegdep.preprocess.resampled import at_rate
 from eegdep.preprocess.settings import Epochs, Preprocessing
 
 
@@ -24,9 +25,8 @@ def prepare(recording: Recording, settings: Preprocessing) -> Epochs:
     if settings.ica:
         derive(recording, channels)  # names missing electrodes before the slow fit
         recording = find_eye_components(recording).remove(recording)
-    recording = pick(recording, channels)
-    mains_hz, _ = measure_mains(recording)
-    filtered = band_pass(resample(recording, settings.sfreq), settings.band_hz, notch_hz=mains_hz)
+    resampled, mains_hz, _ = at_rate(recording, channels, settings.sfreq)
+    filtered = band_pass(resampled, settings.band_hz, notch_hz=mains_hz)
     if settings.reference == "average":
         filtered = average_reference(filtered)
     data, onsets = cut(filtered, settings.epoch_s)

@@ -12,9 +12,10 @@ from eegdep.io.recording import Recording
 from eegdep.preprocess.artefacts import marked_bad
 from eegdep.preprocess.bad_channels import ChannelQuality, flat_windows, judge_channels
 from eegdep.preprocess.eyes import estimate_eyes, find_blinks, posterior_alpha_db
-from eegdep.preprocess.filtering import band_pass, cut, measure_mains, resample
-from eegdep.preprocess.montage import can_interpolate, core_channels, pick
+from eegdep.preprocess.filtering import band_pass, cut
+from eegdep.preprocess.montage import can_interpolate, core_channels
 from eegdep.preprocess.plausibility import not_eeg_because
+from eegdep.preprocess.resampled import at_rate
 
 WINDOW_S = 2.0
 LEAST_CLEAN_S = 40.0
@@ -68,23 +69,23 @@ def assess(recording: Recording, *, also: Sequence[str] = ()) -> Quality:
     channels = tuple(dict.fromkeys([*core_channels(recording), *(c for c in also if c in recording.channels)]))
     known = _assessed.setdefault(recording, {})
     if channels not in known:
-        known[channels] = _assess(pick(recording, channels))
+        known[channels] = _assess(recording, channels)
     return known[channels]
 
 
-def _assess(recording: Recording) -> Quality:
+def _assess(recording: Recording, checked: tuple[str, ...]) -> Quality:
     if recording.sfreq < _LEAST_SFREQ:
         problem = f"A rate of {recording.sfreq:g} Hz loses the faster rhythms. Export at 100 Hz or more."
         return Quality(problems=(problem,))
     if max(run.stop - run.start for run in recording.runs) < 2 * WINDOW_S * recording.sfreq:
         return Quality(problems=(_too_short(recording.duration_s, 0.0),))
-    mains_hz, mains_uv = measure_mains(recording)
-    filtered = band_pass(resample(recording, _SFREQ), (1.0, 40.0), notch_hz=mains_hz)
+    resampled, mains_hz, mains_uv = at_rate(recording, checked, _SFREQ)
+    filtered = band_pass(resampled, (1.0, 40.0), notch_hz=mains_hz)
     windows, onsets = cut(filtered, WINDOW_S)
     deviation = windows.std(axis=-1)
     amplitude = float(np.median(deviation))
     large = np.abs(windows).max(axis=-1) > max(150.0, 12 * amplitude)
-    clipped = _clipped(recording, onsets)
+    clipped = _clipped(recording, onsets)[:, [recording.channels.index(name) for name in checked]]
     channels = judge_channels(filtered, windows, large, clipped)
     good = np.array([channel.status == "good" for channel in channels])
     bad = tuple(channel.name for channel in channels if channel.is_bad)
@@ -109,9 +110,9 @@ def _assess(recording: Recording) -> Quality:
     if blinks is not None:
         flags["blink"] = np.searchsorted(blinks, onsets + WINDOW_S) > np.searchsorted(blinks, onsets)
         blink_rate = 60 * len(blinks) / recording.duration_s
-    names = tuple(name for name, kept in zip(recording.channels, used, strict=True) if kept)
+    names = tuple(name for name, kept in zip(checked, used, strict=True) if kept)
 
-    repairable = bool(bad) and can_interpolate(recording, bad)
+    repairable = bool(bad) and can_interpolate(filtered, bad)
     not_eeg = not_eeg_because(windows[:, used], freqs=freqs, spectrum=np.median(typical, axis=0), mains_uv=mains_uv)
     problems = [not_eeg] if not_eeg else []
     if bad and not repairable and not not_eeg:

@@ -8,6 +8,7 @@ from eegdep.io.recording import Annotation, Recording
 from eegdep.preprocess.ica import find_eye_components
 from eegdep.preprocess.montage import can_interpolate, interpolate, pick
 from eegdep.preprocess.quality import WINDOW_S, Quality, assess
+from eegdep.preprocess.resampled import hand_over
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,9 @@ def repair(recording: Recording, *, also: Sequence[str] | None = ()) -> tuple[Re
         note = f"Bad channels were interpolated from their neighbours: {', '.join(quality.repaired)}."
         recording = replace(interpolate(checked, quality.repaired), notes=(*recording.notes, note))
     marks = (Annotation(float(onset), WINDOW_S, "BAD artefact") for onset in quality.onsets_s[quality.rejected])
-    return replace(recording, annotations=(*recording.annotations, *marks)), quality
+    marked = replace(recording, annotations=(*recording.annotations, *marks))
+    hand_over(recording, marked)
+    return marked, quality
 
 
 def apply_edits(recording: Recording, edits: Edits) -> Recording:
