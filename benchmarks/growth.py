@@ -22,8 +22,8 @@ from eegdep.screening.simulation import to_edf
 _LARGEST_GB = 2.0
 _STEPS: dict[str, Callable[[Path], object]] = {
     "Reading": eegdep.read,
-    "Features (`sodp`)": lambda path: eegdep.features(eegdep.read(path), "sodp"),
-    "Features (`wavelet`)": lambda path: eegdep.features(eegdep.read(path), "wavelet"),
+    "Features (`sodp`)": lambda path: eegdep.extract_features(eegdep.read(path), "sodp"),
+    "Features (`wavelet`)": lambda path: eegdep.extract_features(eegdep.read(path), "wavelet"),
     "Screening": lambda path: eegdep.screen(eegdep.read(path)),
 }
 

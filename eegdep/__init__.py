@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from eegdep.screening.simulation import simulate
     from eegdep.screening.training import train
     from eegdep.study.evaluation import evaluate
-    from eegdep.study.extraction import features
+    from eegdep.study.extraction import extract_features
     from eegdep.study.listing import load_cohort
     from eegdep.study.runner import Runner
     from eegdep.study.running import run_study
@@ -33,7 +33,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "evaluate",
-    "features",
+    "extract_features",
     "from_mne",
     "load_cohort",
     "load_model",
@@ -58,7 +58,7 @@ _HOMES = {
     "screening.simulation": ("simulate",),
     "screening.training": ("train",),
     "study.evaluation": ("evaluate",),
-    "study.extraction": ("features",),
+    "study.extraction": ("extract_features",),
     "study.listing": ("load_cohort",),
     "study.runner": ("Runner",),
     "study.running": ("run_study",),

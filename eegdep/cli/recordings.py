@@ -110,7 +110,7 @@ def features(arguments: Namespace, output: Output) -> None:
 
     options = get_method(arguments.method).settle(dict(arguments.option))
     for _, recording in _each([arguments.file], arguments, output):
-        content = to_csv(extraction.features(recording, arguments.method, options=options))
+        content = to_csv(extraction.extract_features(recording, arguments.method, options=options))
         output.stream.write(content.decode("utf-8-sig").replace("\r\n", "\n"))
 
 

@@ -73,7 +73,7 @@ def feature_table(recording: Recording, preprocessing: Preprocessing, extract: E
     return extract(prepare(repaired, preprocessing))
 
 
-def features(recording: Recording, method: str, *, options: Options | None = None) -> "pd.DataFrame":
+def extract_features(recording: Recording, method: str, *, options: Options | None = None) -> "pd.DataFrame":
     """Return a method's features of a recording, one row an epoch and channel."""
     recipe = get_method(method).recipe(options)
     return feature_table(recording, recipe.preprocessing, recipe.extract).to_frame()
