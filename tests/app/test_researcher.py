@@ -161,6 +161,8 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
 
     press(page, "Train a model")
     choose(page, "Method", "Band power")
+    expect(page.get_by_label("Name of the model").first).to_have_value(f"{TITLE}, Band power")
+    settle(page)
     expect(page.get_by_label("Name of the model")).to_have_value(f"{TITLE}, Band power")
     press(page, "Train and save")
     see(page, f"The model {TITLE}, Band power is trained and saved")

@@ -53,7 +53,8 @@ def test_a_shipped_model_is_plain_data_with_a_whole_card(name):
     assert "CC BY 4.0" in card.training_data
     assert card.evaluation.protocol == "person"
     assert len(card.channel_map.channels) >= 8
-    assert all(person in " ".join(card.limits) for person in ("H S16", "H S24", "H S25", "H S27"))
+    same_period = {"H S16", "H S24", "H S27"} | ({"H S25"} if card.eyes != "open" else set())  # who lacks eyes open
+    assert all(person in " ".join(card.limits) for person in same_period)
     kept_apart = {f"H S{n}" for n in range(5, 10)} | {f"MDD S{n}" for n in (4, 5, 6, 7, 9, 33, 34)}
     assert not kept_apart & {score.person for score in card.evaluation.scores}
 
