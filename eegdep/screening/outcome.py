@@ -143,6 +143,9 @@ def _judge(
     if card.eyes and result.eyes is None:
         reason = f"The model is for eyes {card.eyes}, and the eye state is not clear from the signal. State it."
         return replace(result, outcome="inconclusive", reasons=(reason,))
+    if len(channels) < FEWEST_FOR_A_PATTERN <= len(model.range.channels):
+        reason = f"{len(channels)} channels cannot show whether the model covers this equipment. Export all electrodes."
+        return replace(result, outcome="inconclusive", reasons=(reason, _CALIBRATE))
     if not card.beats_chance:
         reason = "In validation this model did no better than chance on new people, so it gives no verdict."
         return replace(result, outcome="inconclusive", reasons=(reason,))

@@ -85,10 +85,11 @@ def test_a_repaired_channel_is_reported_and_does_not_look_like_another_amplifier
 
 
 @pytest.mark.parametrize("channels", [["Fp1-T7", "Fp2-T8"], DOUBLE_BANANA])
-def test_a_bipolar_export_runs_the_two_channel_models_and_the_default_says_why_not(channels):
+def test_a_bipolar_export_is_scored_by_the_two_channel_models_but_gets_no_verdict(channels):
     bipolar = pick(PATIENT, channels)
     whole, found = eegdep.screen(PATIENT, "band-power"), eegdep.screen(bipolar, "band-power")
-    assert (found.outcome, found.score) == (whole.outcome, pytest.approx(whole.score, abs=0.02))
+    assert (found.outcome, found.score) == ("inconclusive", pytest.approx(whole.score, abs=0.02))
+    assert (whole.outcome, "cannot show" in found.reasons[0]) == ("depression-like", True)
     refused = eegdep.screen(bipolar)
     assert (refused.outcome, refused.score) == ("not-applicable", None)
     assert "Fz" in refused.reasons[0]
