@@ -15,12 +15,12 @@ def robust_z(values: Array, *, least_sd: float = 1e-12) -> Array:
     return deviation / np.maximum(_MAD_TO_SD * np.median(np.abs(deviation), axis=0), least_sd)
 
 
-def outlying_epochs(epochs: Array, limit: float) -> Array:
+def outlying_epochs(epochs: Array, deviation: Array, limit: float) -> Array:
     """Flag epochs by range, variance and offset, each averaged over channels (FASTER, Nolan et al. 2010).
 
-    Range and variance are taken as logarithms, so that a change of gain changes nothing.
+    `deviation` is each (epoch, channel)'s standard deviation. It and the range are taken as logarithms, so that a
+    change of gain changes nothing.
     """
-    deviation = epochs.std(axis=-1)
     offset = np.abs(epochs.mean(axis=-1)).mean(axis=1) / np.median(deviation)
     sizes = np.log([np.ptp(epochs, axis=-1).mean(axis=1), deviation.mean(axis=1)])
     return robust_z(np.vstack([sizes, offset]).T, least_sd=0.1).max(axis=1) > limit

@@ -47,9 +47,10 @@ def likeness(windows: Array) -> Array:
     return correlation.max(axis=1)
 
 
-def judge_channels(filtered: Recording, windows: Array, large: Array, clipped: Array) -> tuple[ChannelQuality, ...]:
-    """Judge every channel from its `windows` and their flags, which have shape (windows, channels)."""
-    deviation = windows.std(axis=-1)
+def judge_channels(
+    filtered: Recording, windows: Array, deviation: Array, large: Array, clipped: Array
+) -> tuple[ChannelQuality, ...]:
+    """Judge every channel from its `windows`, and their standard deviations and flags of shape (windows, channels)."""
     amplitude = np.median(deviation, axis=0)
     flat = flat_windows(deviation)
     status = np.full(len(amplitude), "good", dtype=object)
@@ -58,7 +59,8 @@ def judge_channels(filtered: Recording, windows: Array, large: Array, clipped: A
         near_eyes = np.array([name.split("-")[0] in NEAR_EYES for name in filtered.channels])[alive]
         live = windows[:, alive]
         noisy = _noisy(live, amplitude[alive], large[:, alive], near_eyes)
-        status[alive] = np.where(noisy, "noisy", np.where(_bridged(live, filtered, alive), "bridged", "good"))
+        bridged = _bridged(live, deviation[:, alive], filtered)
+        status[alive] = np.where(noisy, "noisy", np.where(bridged, "bridged", "good"))
     status[clipped.mean(axis=0) > 0.3] = "clipped"
     status[~alive] = "flat"
     if (~alive).sum() == 1 and _is_reference(filtered, filtered.channels[int(alive.argmin())]):
@@ -80,11 +82,11 @@ def _noisy(windows: Array, amplitude: Array, large: Array, near_eyes: Array) -> 
     return too_large | unlike | ((alone.mean(axis=0) > 0.3) & ~near_eyes)
 
 
-def _bridged(windows: Array, filtered: Recording, alive: Array) -> Array:
+def _bridged(windows: Array, deviation: Array, filtered: Recording) -> Array:
     """Flag electrodes whose difference from another is next to nothing (Tenke and Kayser 2001)."""
-    if len(electrodes_of(filtered)) < alive.sum() / 2:
-        return np.zeros(alive.sum(), dtype=bool)  # a bipolar montage may hold one pair twice
-    size = windows.std(axis=-1).max(axis=1)
+    if len(electrodes_of(filtered)) < windows.shape[1] / 2:
+        return np.zeros(windows.shape[1], dtype=bool)  # a bipolar montage may hold one pair twice
+    size = deviation.max(axis=1)
     quiet = windows[size <= np.median(size)]
     covariance = (quiet @ quiet.swapaxes(1, 2)).mean(axis=0)
     distance = np.diag(covariance)[:, None] + np.diag(covariance) - 2 * covariance

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -32,13 +33,9 @@ def resample(recording: Recording, sfreq: float) -> Recording:
 def band_pass(recording: Recording, band_hz: tuple[float, float], *, notch_hz: float | None = None) -> Recording:
     """Filter forwards and backwards with a fourth-order Butterworth, and notch where asked."""
     low, high = band_hz
-    nyquist = recording.sfreq / 2
-    if not 0 < low < min(high, nyquist):
+    if not 0 < low < min(high, recording.sfreq / 2):
         raise OptionError(f"A band of {low:g} to {high:g} Hz is empty. Put its lower edge below its upper one.")
-    edges, kind = ((low, high), "bandpass") if high < nyquist else (low, "highpass")
-    sos = signal.butter(4, edges, kind, fs=recording.sfreq, output="sos")
-    if notch_hz is not None and notch_hz < nyquist:
-        sos = np.vstack([sos, signal.tf2sos(*signal.iirnotch(notch_hz, 25.0, fs=recording.sfreq))])
+    sos = _design(low, high, notch_hz, recording.sfreq)
     data = np.empty_like(recording.data)
     for run in recording.runs:
         padding = min(round(2 * recording.sfreq / low), run.stop - run.start - 1)
@@ -47,6 +44,15 @@ def band_pass(recording: Recording, band_hz: tuple[float, float], *, notch_hz: f
             block = slice(first, first + step), run
             data[block] = signal.sosfiltfilt(sos, recording.data[block], padtype="even", padlen=padding)
     return replace(recording, data=data)
+
+
+@lru_cache(maxsize=64)
+def _design(low: float, high: float, notch_hz: float | None, sfreq: float) -> Array:
+    edges, kind = ((low, high), "bandpass") if high < sfreq / 2 else (low, "highpass")
+    sos = signal.butter(4, edges, kind, fs=sfreq, output="sos")
+    if notch_hz is not None and notch_hz < sfreq / 2:
+        return np.vstack([sos, signal.tf2sos(*signal.iirnotch(notch_hz, 25.0, fs=sfreq))])
+    return sos
 
 
 def cut(recording: Recording, length_s: float) -> tuple[Array, Array]:

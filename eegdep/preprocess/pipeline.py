@@ -36,7 +36,7 @@ def prepare(recording: Recording, settings: Preprocessing) -> Epochs:
         limit = max(settings.reject_uv, 8 * np.median(deviation))  # or a high gain would cost every epoch
         keep &= np.abs(data - data.mean(axis=-1, keepdims=True)).max(axis=(1, 2)) <= limit
     if settings.reject_z is not None and keep.any():
-        keep[keep] = ~outlying_epochs(data[keep], settings.reject_z)
+        keep[keep] = ~outlying_epochs(data[keep], deviation[keep], settings.reject_z)
     if not keep.any():
         raise SignalError(
             f"No stretch of {settings.epoch_s:.3g} s is free of artefacts, pauses and flat signal. "

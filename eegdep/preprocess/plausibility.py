@@ -9,12 +9,12 @@ _AMPLITUDE_UV = (0.5, 200.0)
 _MOST_MAINS = 30.0
 
 
-def not_eeg_because(windows: Array, *, freqs: Array, spectrum: Array, mains_uv: float) -> str | None:
+def not_eeg_because(windows: Array, *, sizes: Array, freqs: Array, spectrum: Array, mains_uv: float) -> str | None:
     """Return why a signal cannot be resting EEG and what to do, or None if it can be.
 
-    `windows` (windows, channels, samples) are in 1–40 Hz, and `spectrum` is their median over time and channels.
+    `windows` (windows, channels, samples) are in 1–40 Hz. `sizes` are each channel's typical standard deviation, and
+    `spectrum` is the median over time and channels.
     """
-    sizes = np.median(windows.std(axis=-1), axis=0)
     amplitude_uv = float(np.median(sizes))
     if not _AMPLITUDE_UV[0] <= amplitude_uv <= _AMPLITUDE_UV[1]:
         return (
