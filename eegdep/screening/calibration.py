@@ -21,7 +21,8 @@ from eegdep.screening.reference import Subject, adapt_reference, build_reference
 from eegdep.screening.scale import verdict
 
 FEWEST_RECORDINGS = 10
-_CONTROLS_CLEARED = 0.8
+_MOST_FALSE_ALARMS = 0.1
+_MOST_CLEARED = 0.8  # asking for more would let one odd control set the threshold
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,14 +112,19 @@ def _fit_site(model: Model, controls: list[_Control]) -> Site:
     """Move the features onto the training controls', and then set the threshold.
 
     The site's controls, each scored as a newcomer, are centred where unseen training controls were. Where they
-    scatter so widely that under four in five would be control-like, the threshold is raised until they are.
+    scatter more widely, the threshold is raised until as many are control-like as of those, and at most one in ten
+    is depression-like. Clearing more than the model does at its own site would only cost sensitivity.
     """
     gaps = np.array([control.gap for control in controls])
     others = ~np.eye(len(controls), dtype=bool)
     tables = (_moved(model, one.table, mean_of_known(gaps[rest])) for one, rest in zip(controls, others, strict=True))
     odds = np.array([model.odds(table) for table in tables])
-    highest = model.scale.highest_control_like(float(np.median([control.variance for control in controls])))
-    offset = min(model.space.control_odds - odds.mean(), highest - np.quantile(odds, _CONTROLS_CLEARED))
+    cleared, flagged = model.scale.verdict_edges(float(np.median([control.variance for control in controls])))
+    offset = min(
+        model.space.control_odds - odds.mean(),
+        cleared - np.quantile(odds, min(model.card.controls.control_like, _MOST_CLEARED)),
+        flagged - np.quantile(odds, 1 - _MOST_FALSE_ALARMS),
+    )
     return Site(step=mean_of_known(gaps), offset=float(offset))
 
 

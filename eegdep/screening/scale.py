@@ -41,11 +41,12 @@ class Scale:
         total = of_slope * odds**2 + 2 * between * odds + of_intercept + self.slope**2 * variance
         return _Z_90 * float(np.sqrt(max(total, 0.0)))
 
-    def highest_control_like(self, variance: float) -> float:
-        """Return the highest log odds that are still control-like; infinity where none are."""
+    def verdict_edges(self, variance: float) -> tuple[float, float]:
+        """Return the highest control-like log odds and the lowest depression-like; infinity where there are none."""
         odds = np.linspace(-10, 10, 401)
-        cleared = [value for value in odds if verdict(*self.score(value, variance)) == "control-like"]
-        return float(max(cleared, default=np.inf))
+        given = np.array([verdict(*self.score(value, variance)) for value in odds])
+        cleared, flagged = odds[given == "control-like"], odds[given == "depression-like"]
+        return float(max(cleared, default=np.inf)), float(min(flagged, default=np.inf))
 
     def score(self, odds: float, variance: float = 0.0) -> tuple[float, tuple[float, float]]:
         """Return the score and its 90% interval."""

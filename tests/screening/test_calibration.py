@@ -52,6 +52,16 @@ def test_the_reference_sample_moves_with_the_site_and_keeps_the_groups_ratio(cal
     assert moved[0] > 1
 
 
+def test_the_threshold_rises_until_widely_scattered_controls_seldom_raise_an_alarm():
+    controls = [eegdep.simulate("depressed" if seed < 4 else "control", duration_s=48, seed=seed) for seed in range(12)]
+    before, after = (
+        sum(eegdep.screen(one, model).outcome == "depression-like" for one in controls)
+        for model in ("default", eegdep.calibrate(controls))
+    )
+    assert before == 4
+    assert after <= 1
+
+
 def test_a_gain_is_undone_for_a_model_that_depends_on_it():
     def calibrated_to(gain):
         amplifier = Amplifier(gain=gain)
