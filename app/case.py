@@ -85,7 +85,7 @@ class Case:
     @property
     def repaired(self) -> Recording:
         """The recording as the models and the features see it."""
-        return self.once("repaired", lambda: repair(self.recording)[0])
+        return repair(self.recording)[0]
 
 
 def read_source(source: Source) -> Case | Unread:

@@ -11,6 +11,7 @@ from importlib import import_module
 
 from streamlit.runtime import Runtime
 from streamlit.runtime.app_session import AppSession
+from threadpoolctl import threadpool_limits
 
 from app import jobs
 from eegdep.errors import EegdepError
@@ -44,6 +45,7 @@ def warm_up() -> None:
 def _load() -> None:
     for library in _LIBRARIES:
         import_module(library)
+    threadpool_limits(1, "blas")  # the matrices are small, and idle threads would spin against other visitors
     import_module("mne").set_log_level("ERROR")  # its own `verbose` is global, so threads undo it for each other
     for name in shipped_models():
         with suppress(EegdepError):  # the page that needs it says why

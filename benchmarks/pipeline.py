@@ -4,6 +4,8 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -55,9 +57,10 @@ def _process(file: Path) -> Ratio:
 def _cohort(folder: Path) -> list[Ratio]:
     cohort = eegdep.load_cohort(folder)
     with tempfile.TemporaryDirectory() as scratch:
-        one, two = (Runner(jobs=jobs, cache=Path(scratch, str(jobs))) for jobs in (1, 2))
-        one_s, serial = best_of(1, lambda: eegdep.evaluate(cohort, "sodp", runner=one))
-        two_s, parallel = best_of(1, lambda: eegdep.evaluate(cohort, "sodp", runner=two))
+        runners = [Runner(jobs=jobs, cache=Path(scratch, str(turn))) for turn, jobs in enumerate((1, 2, 1, 2))]
+        runs = [best_of(1, partial(eegdep.evaluate, cohort, "sodp", runner=runner)) for runner in runners]
+        (one_s, serial), (two_s, parallel) = (min(runs[first::2], key=itemgetter(0)) for first in (0, 1))
+        two = runners[-1]
         cores = faster("A cohort (`sodp` on HUSM) on two cores", "one core", two_s, one_s, times=1.7)
 
         def stored() -> dict[Path, int]:

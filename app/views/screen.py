@@ -1,5 +1,6 @@
 """The home page: from a file to a result."""
 
+import threading
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,7 @@ from eegdep.screening.outcome import DISCLAIMER, Screening
 
 _WHOSE = {"default": " (default)", "own": " (yours)"}
 _READY = ("sodp", "bands", "asymmetry", "spectrum")  # the features that other pages open with
+_TURNS = threading.Semaphore(2)  # so that a crowd's other models do not hold up anybody's first result
 _EYES: dict[Eyes | None, str] = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
 
 
@@ -151,14 +153,17 @@ def _other_models(runs: list[None]) -> None:
 
     draw()
     runs.append(None)
-    if len(runs) == 1:
+    if len(runs) == 1 or not _TURNS.acquire(timeout=1):  # the timer asks again
         return
-    for model in models:
-        _answer(case, model)
-        draw()
-    for family in _READY:
-        with suppress(EegdepError):  # the page that needs it says why
-            case.comparison(state.active_model(), family)
+    try:
+        for model in models:
+            _answer(case, model)
+            draw()
+        for family in _READY:
+            with suppress(EegdepError):  # the page that needs it says why
+                case.comparison(state.active_model(), family)
+    finally:
+        _TURNS.release()
     st.rerun()  # ends the timer
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 from eegdep.errors import SignalError
 from eegdep.io.recording import Annotation, Recording
@@ -20,12 +21,23 @@ class Edits:
     ica: bool = False
 
 
+# Models that get the same repaired recording also share what is kept for it, such as its ICA.
+_repaired: WeakKeyDictionary[Recording, dict[Quality, Recording]] = WeakKeyDictionary()
+
+
 def repair(recording: Recording, *, also: Sequence[str] | None = ()) -> tuple[Recording, Quality]:
     """Interpolate a few bad channels and mark rejected windows. Every model trains on and scores this.
 
     `also` names channels to check beyond the usual ones; None checks all.
     """
     quality = assess(recording, also=recording.channels if also is None else also)
+    known = _repaired.setdefault(recording, {})
+    if quality not in known:
+        known[quality] = _repair(recording, quality)
+    return known[quality], quality
+
+
+def _repair(recording: Recording, quality: Quality) -> Recording:
     if quality.repaired:
         checked = pick(recording, [channel.name for channel in quality.channels])
         note = f"Bad channels were interpolated from their neighbours: {', '.join(quality.repaired)}."
@@ -33,7 +45,7 @@ def repair(recording: Recording, *, also: Sequence[str] | None = ()) -> tuple[Re
     marks = (Annotation(float(onset), WINDOW_S, "BAD artefact") for onset in quality.onsets_s[quality.rejected])
     marked = replace(recording, annotations=(*recording.annotations, *marks))
     hand_over(recording, marked)
-    return marked, quality
+    return marked
 
 
 def apply_edits(recording: Recording, edits: Edits) -> Recording:

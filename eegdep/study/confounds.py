@@ -57,7 +57,7 @@ def measure_confounds(surveys: Gathered[Survey], runner: Runner) -> tuple[Confou
     whole = Trial(X=data.X, y=data.y, groups=None, learner=forest, plan=plan)
     trials = [*(replace(whole, X=column[:, None], learner=tree) for column in data.X.T), whole]
     confounds = []
-    all_scores = cross_validate("Looking for confounds", trials, replace(runner, jobs=1, scheduler=None))
+    all_scores = cross_validate("Looking for confounds", trials, runner)
     for fact, scores in zip([*_FACTS, ALL_FACTS], all_scores, strict=True):
         scores = data.by_person(scores).round(9)  # a constant fact gives 0.5, give or take rounding
         metrics, bounds = measure(data.labels, scores), intervals(data.labels, scores)["balanced_accuracy"]
