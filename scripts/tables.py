@@ -19,13 +19,15 @@ _EXHIBITS = {
 def _method_row(result: MethodResult) -> tuple[str, ...]:
     publication, line, person = get_method(result.method).publication, result.headline, result.person
     assert publication is not None and result.paper is not None
+    tested = person.metrics.balanced_accuracy
+    together = f" (for all channels together, which reach {tested:.2f})" * (tested != line.balanced_accuracy)
     return (
         f"`{result.method}`",
         f"{publication.accuracy:.2%}" + ("" if publication.on_husm else " (another cohort)"),
         f"{line.paper_accuracy:.1%}" + (" (leaks)" if result.paper.leak else ""),
         with_interval(line.balanced_accuracy, line.interval),
         f"{line.auc:.2f}",
-        f"{person.p_value:.2f}" if person.p_value else "not run",
+        f"{person.p_value:.2f}{together}" if person.p_value else "not run",
     )
 
 

@@ -81,13 +81,14 @@ def _method(study: Study, result: MethodResult) -> None:
     name, baseline = result.method, study.audit.baseline
     settings = _settings(result)
     about, published = [f"Our settings: {settings}."], None
-    if result.headline.setting != settings:
-        about.append(f"The figures above use all channels together; the overview's are for {result.headline.setting}.")
     if paper := tables.publication_of(name):
         about.insert(0, f"The paper: {paper.citation}. Its figure is for {paper.setting}.")
         note = "On this data set" if tables.shares_data(study, paper) else "On another cohort"
         published = "Published accuracy", f"{paper.accuracy:.2f}", note, widgets.text(about[0])
     parts.headline(result.person, baseline, result.paper, published=published)
+    if (line := result.headline).setting != settings:
+        other = f"The overview's {line.balanced_accuracy:.2f} by person is for {line.setting}, as in the paper."
+        st.caption(widgets.text(f"These figures are for one model on all channels together. {other}"))
     views = _VIEWS if result.paper else _VIEWS[:-1]
     bar = st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute")
     view = bar.segmented_control(

@@ -1,5 +1,6 @@
 """A study channel by channel: accuracy on the head, and the groups' values in one channel."""
 
+import re
 from collections.abc import Mapping
 
 from plotly.graph_objects import Figure
@@ -59,6 +60,7 @@ def feature_label(feature: str) -> str:
     band, _, partner = feature.partition(":")
     words = f"{band} log covariance with {partner}" if head.ends(partner) else f"{band} {partner}".strip()
     words = words.replace("-", " ").replace("iaf", "alpha peak frequency")
+    words = re.sub("hjorth|lyapunov|shannon", lambda name: name[0].title(), words)
     return f"{words[:1].upper()}{words[1:]} ({unit})"
 
 
