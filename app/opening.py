@@ -53,7 +53,8 @@ def open_source(source: Source, slot: str = MAIN) -> None:
 def uploader(slot: str = MAIN) -> None:
     """Take one file, several, a zip or a folder."""
     place = st.container()
-    folder = st.toggle("Choose a whole folder instead", key=f"{slot}-folder")
+    # Streamlit forgets a hidden widget only when a run ends, which a quick click on the result prevents.
+    folder = st.toggle("Choose a whole folder instead", key=f"{slot}-folder-{serial()}")
     with place:
         files = st.file_uploader(
             "Drop in a folder" if folder else "Drop in a recording: one file, its several files, or a zip",
