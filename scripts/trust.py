@@ -34,6 +34,8 @@ _AMPLIFIERS = {
     "Cz reference": Amplifier(reference=("Cz",)),
     "gain × 0.5, filters 1.6–35 Hz, C3/C4 reference": Amplifier(gain=0.5, band_hz=(1.6, 35.0), reference=("C3", "C4")),
 }
+_FEW = ("Fp1", "Fp2", "T7", "T8", "C3", "C4", "O1", "O2", "F3", "F4", "P3", "P4")
+_NARROW = (tuple(FRONTOTEMPORAL.values()), _FEW[:8], _FEW)
 _RIGHT = {"control": "control-like", "depressed": "depression-like"}
 _Row = tuple[str, str, str, str]
 
@@ -146,22 +148,35 @@ def _verdict_rows(bench: Bench) -> list[_Row]:
     return rows
 
 
-def _other_site_rows(recordings: Sequence[Recording]) -> list[_Row]:
+def _is_covered(model: Model, entry: Entry) -> bool:
+    return screen(read(entry.path), model).applies
+
+
+def _other_site_rows(recordings: Sequence[Recording], bench: Bench) -> list[_Row]:
     count = len(recordings)
     alarms = {name: sum(screen(r, name).outcome == "depression-like" for r in recordings) for name in shipped_models()}
     two = [name for name in shipped_models() if set(load_model(name).card.channels) <= set(FRONTOTEMPORAL.values())]
     narrow = max(
-        sum(screen(pick(r, list(FRONTOTEMPORAL.values())), name).outcome == "depression-like" for r in recordings)
+        sum(screen(pick(r, channels), name).outcome == "depression-like" for r in recordings)
         for name in two
+        for channels in _NARROW
     )
     after = [screen(one, calibrate(r for r in recordings if r is not one)).outcome for one in recordings]
     false, cleared, worst = after.count("depression-like"), after.count("control-like"), max(alarms.values())
+    adapted = calibrate(recordings)
+    covered = bench.runner.map("Using the wrong site's model", partial(_is_covered, adapted), bench.entries)
     name = "Healthy people of another site called depression-like"
     return [
         _row(f"{name}, uncalibrated, by the worst model", "≤ 10%", _share(worst, count), worst <= 0.1 * count),
-        _row("… from files with only Fp1-T7 and Fp2-T8", "≤ 10%", _share(narrow, count), narrow <= 0.1 * count),
+        _row(
+            "… from files with only 2, 8 or 12 channels, at worst",
+            "≤ 10%",
+            _share(narrow, count),
+            narrow <= 0.1 * count,
+        ),
         _row("… after calibration on the others", "≤ 10%", _share(false, count), false <= 0.1 * count),
         _row("… and called control-like then", "≥ 70%", _share(cleared, count), cleared >= 0.7 * count),
+        _row("HUSM recordings that this site's model fails to refuse", "", _share(sum(covered), len(covered)), None),
     ]
 
 
@@ -210,7 +225,7 @@ def main() -> None:
         rows = [
             *_accuracy_rows(),
             *_verdict_rows(bench),
-            *_other_site_rows(other),
+            *_other_site_rows(other, bench),
             *_amplifier_rows(bench),
             *_invariance_rows(bench),
             *_eye_rows(bench),

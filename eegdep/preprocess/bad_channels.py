@@ -100,4 +100,4 @@ def _is_reference(filtered: Recording, name: str) -> bool:
     if name not in _USUAL_REFERENCES or not can_interpolate(filtered, [name]):
         return False
     deviation = interpolate(filtered, [name]).data.std(axis=1)
-    return bool(deviation[filtered.channels.index(name)] < 0.8 * np.median(deviation))
+    return bool(deviation[filtered.channels.index(name)] < 0.93 * np.median(deviation))

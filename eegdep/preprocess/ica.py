@@ -36,7 +36,7 @@ class EyeComponents:
         data = recording.data.copy()
         rows = [recording.channels.index(name) for name in self.electrodes]
         data[rows] -= self.maps @ (self.filters @ data[rows])
-        note = f"ICA removed {len(self.filters)} eye component(s)."
+        note = f"ICA removed {len(self.filters)} eye component{'s' * (len(self.filters) != 1)}."
         return replace(recording, data=data, notes=(*recording.notes, note))
 
 

@@ -7,13 +7,16 @@ from eegdep.preprocess.bad_channels import FEWEST_TO_COMPARE, likeness
 
 _AMPLITUDE_UV = (0.5, 200.0)
 _MOST_MAINS = 30.0
+_MOST_IN_ONE_TONE = 0.9  # a strong alpha rhythm reaches about 0.8
 
 
-def not_eeg_because(windows: Array, *, sizes: Array, freqs: Array, spectrum: Array, mains_uv: float) -> str | None:
+def not_eeg_because(
+    windows: Array, *, sizes: Array, freqs: Array, psd: Array, spectrum: Array, mains_uv: float
+) -> str | None:
     """Return why a signal cannot be resting EEG and what to do, or None if it can be.
 
-    `windows` (windows, channels, samples) are in 1–40 Hz. `sizes` are each channel's typical standard deviation, and
-    `spectrum` is the median over time and channels.
+    `windows` (windows, channels, samples) are in 1–40 Hz. `sizes` are each channel's typical standard deviation,
+    `psd` the windows' spectra, and `spectrum` their median over time and channels.
     """
     amplitude_uv = float(np.median(sizes))
     if not _AMPLITUDE_UV[0] <= amplitude_uv <= _AMPLITUDE_UV[1]:
@@ -27,7 +30,7 @@ def not_eeg_because(windows: Array, *, sizes: Array, freqs: Array, spectrum: Arr
             "Check the cap, the ground and the reference electrode, and record again."
         )
     power = np.sort(spectrum[(freqs >= 2) & (freqs < 30)])
-    if np.median(power) < 1e-5 * power[-1]:
+    if np.median(power) < 1e-5 * power[-1] or _tone_share(psd[..., freqs >= 2]) > _MOST_IN_ONE_TONE:
         return "The signal is made of pure tones, like a calibration signal. Export the stretch with the EEG."
     slow, fast = (np.median(spectrum[(freqs >= low) & (freqs < high)]) for low, high in ((2, 13), (20, 30)))
     if slow < 1.25 * fast:
@@ -48,3 +51,9 @@ def not_eeg_because(windows: Array, *, sizes: Array, freqs: Array, spectrum: Arr
             "Check that the cap was on and that this is an EEG file."
         )
     return None
+
+
+def _tone_share(psd: Array) -> float:
+    """Return the share of a typical window's power that lies in its three strongest bins."""
+    ordered = np.sort(psd[:: max(1, len(psd) // 20)], axis=-1)
+    return float(np.median(ordered[..., -3:].sum(axis=-1) / (ordered.sum(axis=-1) + 1e-12)))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, signal
 
 from eegdep._types import Array, Eyes
+from eegdep.io.electrodes import is_electrode
 from eegdep.io.recording import Recording
 from eegdep.preprocess.artefacts import marked_bad
 from eegdep.preprocess.bad_channels import ChannelQuality, flat_windows, judge_channels
@@ -31,6 +32,8 @@ class Quality:
     ----------
     problems
         Why the recording is unusable, each with its remedy. Empty when it is usable.
+    not_eeg
+        Whether the signal as a whole is not scalp EEG, so that no channel's state means much.
     repaired
         The bad channels, where they are few enough to interpolate.
     onsets_s, flags, rejected
@@ -42,6 +45,7 @@ class Quality:
     """
 
     problems: tuple[str, ...]
+    not_eeg: bool = False
     clean_s: float = 0.0
     channels: tuple[ChannelQuality, ...] = ()
     repaired: tuple[str, ...] = ()
@@ -77,8 +81,10 @@ def _assess(recording: Recording, checked: tuple[str, ...]) -> Quality:
     if recording.sfreq < _LEAST_SFREQ:
         problem = f"A rate of {recording.sfreq:g} Hz loses the faster rhythms. Export at 100 Hz or more."
         return Quality(problems=(problem,))
-    if max(run.stop - run.start for run in recording.runs) < 2 * WINDOW_S * recording.sfreq:
-        return Quality(problems=(_too_short(recording.duration_s, 0.0),))
+    longest_s = max(run.stop - run.start for run in recording.runs) / recording.sfreq
+    if longest_s < 2 * WINDOW_S:
+        short = recording.duration_s < LEAST_CLEAN_S
+        return Quality(problems=(_too_short(recording.duration_s, 0.0) if short else _too_broken(longest_s),))
     resampled, mains_hz, mains_uv = at_rate(recording, checked, _SFREQ)
     filtered = band_pass(resampled, (1.0, 40.0), notch_hz=mains_hz)
     windows, onsets = cut(filtered, WINDOW_S)
@@ -115,7 +121,7 @@ def _assess(recording: Recording, checked: tuple[str, ...]) -> Quality:
 
     repairable = bool(bad) and can_interpolate(filtered, bad)
     sizes, spectrum = np.median(deviation[:, used], axis=0), np.median(typical, axis=0)
-    not_eeg = not_eeg_because(windows, sizes=sizes, freqs=freqs, spectrum=spectrum, mains_uv=mains_uv)
+    not_eeg = not_eeg_because(windows, sizes=sizes, freqs=freqs, psd=psd, spectrum=spectrum, mains_uv=mains_uv)
     problems = [not_eeg] if not_eeg else []
     if bad and not repairable and not not_eeg:
         problems.append(_too_many_bad(channels))
@@ -123,6 +129,7 @@ def _assess(recording: Recording, checked: tuple[str, ...]) -> Quality:
         problems.append(_too_short(recording.duration_s, clean_s))
     return Quality(
         problems=tuple(problems),
+        not_eeg=bool(not_eeg),
         clean_s=clean_s,
         channels=channels,
         repaired=bad if repairable else (),
@@ -181,6 +188,18 @@ def _too_short(duration_s: float, clean_s: float) -> str:
     )
 
 
+def _too_broken(longest_s: float) -> str:
+    return (
+        f"The longest unbroken stretch lasts {longest_s:.1f} s, and {2 * WINDOW_S:.0f} s are needed. "
+        "Export the continuous recording, not epochs."
+    )
+
+
 def _too_many_bad(channels: tuple[ChannelQuality, ...]) -> str:
     listed = ", ".join(f"{channel.name} ({channel.status})" for channel in channels if channel.is_bad)
+    if not all(is_electrode(channel.name) for channel in channels if channel.is_bad):
+        return (
+            f"Bad channels cannot be repaired without a known place on the head: {listed}. "
+            "Map them to electrodes, exclude them, or record again."
+        )
     return f"Too many channels are bad to repair: {listed}. Reseat these electrodes and record again."

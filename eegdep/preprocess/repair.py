@@ -30,6 +30,8 @@ def repair(recording: Recording, *, also: Sequence[str] | None = ()) -> tuple[Re
 
     `also` names channels to check beyond the usual ones; None checks all.
     """
+    if not isinstance(recording, Recording):
+        raise TypeError(f"Expected a Recording, not {type(recording).__name__}. Use eegdep.read or eegdep.from_mne.")
     quality = assess(recording, also=recording.channels if also is None else also)
     known = _repaired.setdefault(recording, {})
     if quality not in known:

@@ -27,6 +27,7 @@ _FOLDS = 12
 _CHANNEL_SETS_KEPT = 16
 _NEXT_TO_NOTHING = 1e-3
 FEWEST_FOR_A_PATTERN = 8
+FEWEST_TO_TELL_SITES = 12
 
 _Distance = Callable[[Array], Array]
 
@@ -41,8 +42,7 @@ _REASONS = {
     "size": "The signal is larger or smaller than the recordings that the model knows, as with another gain or unit.",
     "bandwidth": "The recording has far more activity near 58 Hz than those that the model knows, as with an "
     "amplifier that filters less.",
-    "origin": "The recording is less like the site that the model was calibrated to than like its first training "
-    "site. Try the model without calibration.",
+    "origin": "The recording is less like the site that the model was calibrated to than like its first training site.",
 }
 
 
@@ -133,7 +133,10 @@ class Range:
         origin = training[self.labels == 0].mean(axis=0)
         way_back = partial(_way_back, origin)
         strays = _held_out(site, np.arange(len(site)), way_back), way_back(site)(training - origin + site.mean(axis=0))
-        return _Check("pattern", way_back(site), max(0.5, *(1.5 * float(values.max()) for values in strays)))
+        farthest = float(np.concatenate(strays).max())
+        limit = max(0.5, 1.5 * farthest)
+        # Where the two sites lie apart, the limit stays between them.
+        return _Check("pattern", way_back(site), min(limit, (1 + farthest) / 2) if farthest < 0.8 else limit)
 
 
 @dataclass(frozen=True)

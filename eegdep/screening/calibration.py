@@ -19,6 +19,8 @@ from eegdep.screening.model import EYE_STATES, Model, Site
 from eegdep.screening.profile import Profile
 from eegdep.screening.reference import Subject, adapt_reference, build_reference, profiles
 from eegdep.screening.scale import verdict
+from eegdep.study.copies import are_copies
+from eegdep.study.survey import sketch_of
 
 FEWEST_RECORDINGS = 10
 _MOST_FALSE_ALARMS = 0.1
@@ -33,6 +35,8 @@ class _Control:
     eyes: Eyes | None
     signature: Array
     profiles: dict[str, Profile]
+    sketch: Array
+    simulated: bool
 
 
 def calibrate(
@@ -50,14 +54,15 @@ def calibrate(
     model = model if isinstance(model, Model) else load_model(model)
     if model.site is not None:
         raise ModelError(f"Model {model.card.id} is calibrated already. Start from the model that it was made from.")
-    controls, left_out, seen, channels = [], [], set(), None
+    controls: list[_Control] = []
+    left_out, channels = [], None
     for number, recording in enumerate(recordings, start=1):
         try:
-            if recording.fingerprint in seen:
-                raise SignalError("It is a copy of an earlier one.")
             offered = channels or model.range.usable_channels(recording.channels, model.card.channels)
-            controls.append(_measure(model, recording, eyes, offered))
-            seen.add(recording.fingerprint)
+            control = _measure(model, recording, eyes, offered)
+            if any(are_copies(control.sketch, earlier.sketch) for earlier in controls):
+                raise SignalError("It is a copy of an earlier one, or overlaps with it.")
+            controls.append(control)
             channels = offered
         except EegdepError as error:
             left_out.append(f"Recording {number} was left out. {error}")
@@ -72,6 +77,7 @@ def calibrate(
         false_alarms=outcomes.count("depression-like"),
         control_like=outcomes.count("control-like"),
         left_out=tuple(left_out),
+        simulated=any(control.simulated for control in controls),
     )
     subjects = [Subject(person=-1 - number, group="control", eyes=c.eyes) for number, c in enumerate(controls)]
     own = build_reference(subjects, [control.profiles for control in controls])
@@ -101,6 +107,8 @@ def _measure(model: Model, recording: Recording, eyes: Eyes | None, channels: tu
         eyes=state,
         signature=signature(repaired, channels),
         profiles=profiles(recording),
+        sketch=sketch_of(recording),
+        simulated=recording.simulated,
     )
 
 

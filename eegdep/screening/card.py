@@ -25,6 +25,7 @@ class SiteReport:
     false_alarms: int
     control_like: int
     left_out: tuple[str, ...] = ()
+    simulated: bool = False
 
     @property
     def summary(self) -> str:
@@ -32,9 +33,10 @@ class SiteReport:
         from scipy.stats import binomtest
 
         high = binomtest(self.false_alarms, self.recordings).proportion_ci().high
+        kind = "recordings, simulated ones among them" if self.simulated else "healthy recordings of one site"
         return (
-            f"Calibrated on {self.recordings} healthy recordings of one site. Left out in turn, {self.false_alarms} "
-            f"were called depression-like (a false-alarm rate of {self.false_alarms / self.recordings:.0%}; the "
+            f"Calibrated on {self.recordings} {kind}. Left out in turn, {self.false_alarms} "
+            f"came out depression-like (a false-alarm rate of {self.false_alarms / self.recordings:.0%}; the "
             f"true rate may be up to {high:.0%}) and {self.control_like} control-like. Sensitivity at this site "
             "is unknown until its patients are added and a model is trained on both groups."
         )

@@ -20,10 +20,10 @@ def limits_of(evaluation: Evaluation, audit: Audit) -> tuple[str, ...]:
         )
     same_period = [score for score in evaluation.scores if score.person in audit.same_period]
     if same_period:
-        listed = ", ".join(f"{score.person} {score.score:.2f}" for score in same_period)
+        scores = sorted(score.score for score in same_period)
         limits.append(
-            f"Of the {len(same_period)} controls recorded in the patients' months, it puts "
-            f"{sum(score.score < 0.5 for score in same_period)} on the control side of 0.5 ({listed})."
+            f"Among controls recorded in the patients' months, it gets {sum(score < 0.5 for score in scores)} of "
+            f"{len(scores)} right. Below 0.5 is right, and they score {', '.join(f'{score:.3f}' for score in scores)}."
         )
     return (
         *limits,

@@ -45,6 +45,10 @@ DEMO_AMPLIFIER = Amplifier(gain=2.0, band_hz=(1.0, 30.0), reference=("C3", "C4")
 
 def simulate(group: Group, *, duration_s: int = 120, seed: int = 0) -> Recording:
     """Return Gaussian noise with a group's average cross-spectra, eyes closed. It holds no person's samples."""
+    if group not in ("control", "depressed") or duration_s < 1:
+        raise OptionError(
+            f"Cannot simulate {duration_s!r} s of {group!r}. Ask for 1 s or more of 'control' or 'depressed'."
+        )
     freqs, roots = _roots(group)
     samples = duration_s * _SFREQ
     nearest = np.round(np.fft.rfftfreq(samples, 1 / _SFREQ) / freqs[1]).astype(int)

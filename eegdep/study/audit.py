@@ -17,6 +17,8 @@ from eegdep.study.extraction import Gathered, Skipped, gather
 from eegdep.study.runner import Runner
 from eegdep.study.survey import Survey, survey
 
+_UNUSABLE = "would be unusable in screening, yet it counts in these figures. Remove it if it is not EEG."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Audit:
@@ -62,7 +64,7 @@ def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Gathered[Survey
         *(_confound_finding(confound) for confound in confounds[:-1] if confound.follows_diagnosis),
         *period_findings,
         *_listed("Far noisier than the rest", noisy),
-        *(f"{e.path.name} would be unusable in screening. {s.problem}" for e, s in _pairs(surveys) if s.problem),
+        *(f"{e.path.name} {_UNUSABLE} {s.problem}" for e, s in _pairs(surveys) if s.problem),
         *_listed("Irregular file names, with doubled spaces or a number in front", _irregular(cohort.entries)),
         *_listed("People who lack one of the two eye states", _incomplete(surveys.entries)),
         *(f"{skipped.file} was left out. {skipped.reason}" for skipped in found.skipped),

@@ -33,6 +33,8 @@ class Bench:
     """
 
     def __init__(self, cohort: Cohort, *, seed: int = 0, runner: Runner | None = None) -> None:
+        if not isinstance(cohort, Cohort):
+            raise TypeError(f"Expected a cohort, not {type(cohort).__name__}. Use eegdep.load_cohort.")
         self.seed = seed
         self.runner = runner or Runner()
         self.audit, surveys = audit_cohort(cohort, self.runner)

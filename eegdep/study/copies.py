@@ -73,8 +73,12 @@ def _copy_pairs(surveys: Sequence[Survey]) -> list[tuple[int, int]]:
         for near in np.argsort(cdist(shape[None], shapes, "cityblock")[0])[: _CANDIDATES + 1]
         if distinct[near] != index
     }
-    alike = [(a, b) for a, b in sorted(candidates) if _likeness(surveys[a].sketch, surveys[b].sketch) > _LEAST_LIKENESS]
-    return pairs + alike
+    return pairs + [(a, b) for a, b in sorted(candidates) if are_copies(surveys[a].sketch, surveys[b].sketch)]
+
+
+def are_copies(first: Array, second: Array) -> bool:
+    """Tell from their sketches whether two recordings hold the same signal."""
+    return _likeness(first, second) > _LEAST_LIKENESS
 
 
 def _likeness(first: Array, second: Array) -> float:

@@ -30,12 +30,15 @@ def z_of(u: float, first: int, second: int) -> float:
 
 
 def mann_whitney(controls: Array, depressed: Array) -> GroupTest:
-    """Compare two samples, leaving out NaN. Without values or without spread there is no difference."""
+    """Compare two samples, leaving out NaN. p is exact for a sample of eight or fewer without ties.
+
+    Without values or without spread there is no difference.
+    """
     controls, depressed = controls[~np.isnan(controls)], depressed[~np.isnan(depressed)]
     pairs = len(controls) * len(depressed)
     if not pairs or np.ptp(np.concatenate([controls, depressed])) == 0:
         return GroupTest(u=pairs / 2, z=0.0, p=1.0, effect=0.0)
-    u, p = map(float, stats.mannwhitneyu(depressed, controls, method="asymptotic"))
+    u, p = map(float, stats.mannwhitneyu(depressed, controls))
     return GroupTest(u=u, z=z_of(u, len(controls), len(depressed)), p=p, effect=2 * u / pairs - 1)
 
 

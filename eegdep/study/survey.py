@@ -81,14 +81,10 @@ def _measure(recording: Recording) -> dict[str, Array]:
         return float(np.median(decibels[(freqs >= low) & (freqs < high)]))
 
     peaks = decibels - ndimage.median_filter(decibels, 11)
-    contrast = core.data[:1] - (core.data[-1] if len(core.data) > 1 else 0.0)
-    one = Recording(data=contrast, sfreq=core.sfreq, channels=("sketch",), gaps=core.gaps)
-    sketch = resample(band_pass(one, (2.0, 12.0)), _SKETCH_HZ).data[0, : int(_LONGEST_SKETCH_S * _SKETCH_HZ)]
-    limit = 2 * np.median(np.abs(sketch))  # or one large spike in each of two recordings would line them up
     values = {
         "samples": hashlib.sha256(b"".join(digests)).hexdigest(),
         "problem": " ".join(quality.problems),
-        "sketch": np.clip(sketch, -limit, limit).astype(np.float32),
+        "sketch": sketch_of(core),
         "shape": decibels[(freqs >= 4) & (freqs < 25)] - level(4, 25),
         "size_uv": np.median(_rms(freqs, psd)),
         "mains_uv": quality.mains_uv,
@@ -97,6 +93,16 @@ def _measure(recording: Recording) -> dict[str, Array]:
         "line_db": peaks[((freqs >= 2) & (freqs < 7.5)) | ((freqs >= 13.5) & (freqs < 45))].max(),
     }
     return {name: np.asarray(value) for name, value in values.items()}
+
+
+def sketch_of(recording: Recording) -> Array:
+    """Return the difference of two channels in 2–12 Hz, by which copies are known."""
+    core = pick(recording, sorted(core_channels(recording)))
+    contrast = core.data[:1] - (core.data[-1] if len(core.data) > 1 else 0.0)
+    one = Recording(data=contrast, sfreq=core.sfreq, channels=("sketch",), gaps=core.gaps)
+    sketch = resample(band_pass(one, (2.0, 12.0)), _SKETCH_HZ).data[0, : int(_LONGEST_SKETCH_S * _SKETCH_HZ)]
+    limit = 2 * np.median(np.abs(sketch))  # or one large spike in each of two recordings would line them up
+    return np.clip(sketch, -limit, limit).astype(np.float32)
 
 
 def _rms(freqs: Array, psd: Array) -> Array:

@@ -62,7 +62,8 @@ def _independent():
         (lambda: noise(GOOD.data.shape, 20), "noise"),
         (_independent, "nothing in common"),
         (lambda: 30 * np.sin(2 * np.pi * 10 * TIME + np.arange(19)[:, None]), "pure tones"),
-        (lambda: 30 * np.sin(2 * np.pi * 10 * TIME) + noise(GOOD.data.shape, 3), "noise"),
+        (lambda: 30 * np.sin(2 * np.pi * 10 * TIME) + noise(GOOD.data.shape, 15), "noise"),
+        (lambda: 30 * np.sin(2 * np.pi * 10 * TIME) + GOOD.data / 5, "pure tones"),
         (lambda: GOOD.data + 900 * np.sin(2 * np.pi * 50 * TIME), "Mains"),
         (lambda: GOOD.data * 1e-6, "unit"),
         (lambda: GOOD.data * 1e3, "unit"),
@@ -74,6 +75,11 @@ def _independent():
 )
 def test_what_is_not_a_minute_of_eeg_is_unusable_with_its_cause(make, cause):
     assert cause in " ".join(assess(replace(GOOD, data=make())).problems)
+
+
+def test_short_epochs_are_unusable_for_being_broken():
+    epoched = replace(GOOD, gaps=tuple(range(512, GOOD.data.shape[1], 512)))
+    assert "longest unbroken stretch lasts 2.0 s" in assess(epoched).problems[0]
 
 
 def test_the_timeline_places_movement_muscle_and_clipping():
@@ -118,3 +124,11 @@ def test_an_amplifier_without_a_cap_is_unusable_however_long(real_data):
 def test_a_real_minute_from_another_lab_is_usable_and_its_eye_state_found(real_data, name, eyes):
     quality = assess(read(real_data / "formats" / name))
     assert (quality.problems, quality.eyes) == ((), eyes)
+
+
+def test_a_real_cz_reference_is_told_from_a_dead_cz(real_data):
+    for path in sorted((real_data / "other-site").glob("*.edf"))[3::4]:
+        recording = read(path)
+        referenced = replace(recording, data=recording.data - recording.data[recording.channels.index("Cz")])
+        dead = changed(recording, ["Cz"], lambda rows: 0 * rows)
+        assert [faults(assess(one))["Cz"] for one in (referenced, dead)] == ["reference", "flat"]

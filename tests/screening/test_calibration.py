@@ -18,8 +18,9 @@ def visitor(group, seed):
 @pytest.fixture(scope="module")
 def calibrated():
     controls = [visitor("control", seed) for seed in range(10)]
+    cropped = replace(controls[3], data=controls[3].data[:, 256:])
     short = replace(controls[0], data=controls[0].data[:, :2560])
-    return decode_model(encode_model(eegdep.calibrate([*controls, controls[3], short], name="clinic")))
+    return decode_model(encode_model(eegdep.calibrate([*controls, cropped, short], name="clinic")))
 
 
 def test_a_site_gets_verdicts_only_after_calibration_and_not_everyone_is_healthy(calibrated):
@@ -31,6 +32,11 @@ def test_a_site_gets_verdicts_only_after_calibration_and_not_everyone_is_healthy
 
 def test_the_calibrated_model_no_longer_covers_the_training_site(calibrated):
     assert eegdep.screen(eegdep.simulate("control"), calibrated).outcome == "not-applicable"
+
+
+def test_a_calibration_on_simulated_recordings_covers_no_real_one(calibrated):
+    assert "simulated" in calibrated.card.evidence
+    assert eegdep.screen(replace(visitor("control", 50), simulated=False), calibrated).outcome == "not-applicable"
 
 
 def test_the_card_gives_false_alarms_what_was_left_out_and_no_sensitivity(calibrated):

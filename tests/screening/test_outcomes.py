@@ -6,7 +6,7 @@ from scipy.special import expit
 from sklearn.covariance import LedoitWolf
 
 import eegdep
-from eegdep.io import read_upload
+from eegdep.io import Annotation, read_upload
 from eegdep.preprocess.filtering import resample
 from eegdep.preprocess.montage import DOUBLE_BANANA, pick
 from eegdep.screening.applicability import Range, _Cloud
@@ -114,10 +114,36 @@ def test_a_contradicted_eye_state_is_a_warning_and_one_that_the_model_lacks_is_n
 def test_a_model_that_did_not_beat_chance_gives_no_verdict():
     model = eegdep.load_model()
     evaluation = replace(model.card.evaluation, intervals={**model.card.evaluation.intervals, "auc": (0.45, 0.8)})
-    assert (
-        eegdep.screen(PATIENT, replace(model, card=replace(model.card, evaluation=evaluation))).outcome
-        == "inconclusive"
-    )
+    found = eegdep.screen(PATIENT, replace(model, card=replace(model.card, evaluation=evaluation)))
+    assert (found.outcome, found.advice) == ("inconclusive", "Use another model.")
+
+
+def test_eight_electrodes_are_too_few_for_a_verdict_and_twelve_are_enough():
+    some = ("Fp1", "Fp2", "T7", "T8", "C3", "C4", "O1", "O2", "F3", "F4", "P3", "P4")
+    outcomes = [eegdep.screen(pick(PATIENT, some[:count]), "band-power").outcome for count in (8, 12)]
+    assert outcomes == ["inconclusive", "depression-like"]
+
+
+def test_a_file_that_was_cut_short_is_blamed_and_not_the_session():
+    name, content = demo_file("control")
+    found = eegdep.screen(read_upload({name: content[:100_000]}))
+    assert (found.outcome, found.advice) == ("unusable", "Copy or export the file again.")
+    assert "cut short" in found.reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"), [("Photic 10 Hz", True), ("HV", True), ("BAD artefact", False), ("lips", False)]
+)
+def test_annotations_of_a_provocation_bring_a_warning(text, warned):
+    found = eegdep.screen(replace(CONTROL, annotations=(Annotation(5, 10, text),)))
+    assert any("only rest" in warning for warning in found.warnings) == warned
+
+
+def test_a_path_in_place_of_a_recording_or_cohort_names_the_function_to_call():
+    with pytest.raises(TypeError, match=r"eegdep\.read"):
+        eegdep.screen("visit.edf")
+    with pytest.raises(TypeError, match=r"eegdep\.load_cohort"):
+        eegdep.evaluate("cohort")
 
 
 def test_a_recording_that_changes_midway_shows_it_over_time_and_in_its_interval():

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -53,6 +55,10 @@ def test_group_tests_agree_with_scipy_and_pass_over_missing_values():
     assert found.effect == pytest.approx(np.sign(patients[:, None] - controls).mean())
     assert kruskal_wallis(controls, patients) == stats.kruskal(controls, patients).pvalue
     assert mann_whitney(np.ones(5), np.ones(5)).p == kruskal_wallis(np.ones(5), np.ones(5)) == 1
+
+
+def test_small_groups_get_the_exact_p():
+    assert mann_whitney(np.arange(6.0), np.arange(6.0) + 10).p == pytest.approx(2 / math.comb(12, 6))
 
 
 def test_holm_by_hand():
