@@ -61,13 +61,22 @@ def guess_all(folder: Path) -> tuple[list[Guess], list[str]]:
     if torn := [p.name for p in paths if _named_group(PurePath(p.name)) not in (None, groups[p][0])]:
         notes.append(f"The names of {listed(torn)} suggest the other group; their folder decides.")
     if named := [guesses[path] for path in others if guesses[path].group]:
-        notes.append(
-            f"People and eye states are taken from the names: {len(named)} recording(s) of "
-            f"{len({guess.person for guess in named})} people, "
-            f"{sum(bool(guess.eyes) for guess in named)} with "
-            "an eye state. If that is wrong, list them in a table."
-        )
+        notes.append(_guess_note(named))
     return [guesses[path] for path in paths], [*notes, *left_out]
+
+
+def _guess_note(guesses: Sequence[Guess]) -> str:
+    people = len({guess.person for guess in guesses})
+    counts = (
+        f"People and eye states are guessed from the names: {len(guesses)} recording(s) of {people} people, "
+        f"{sum(bool(guess.eyes) for guess in guesses)} with an eye state."
+    )
+    if people < len(guesses):
+        return f"{counts} If that is wrong, list them in a table."
+    return (
+        f"{counts} One recording a person is only a guess. If anyone was recorded twice, list them in a table, "
+        "or that person will be in both training and test data."
+    )
 
 
 def _resting(paths: Sequence[Path]) -> tuple[list[Path], list[str]]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from eegdep.errors import CohortError, ReadError
 from eegdep.io import _limits
 from eegdep.io._archives import check_expansion
+from eegdep.io._channels import listed
 from eegdep.io._sniff import sniff
 from eegdep.io._text import DELIMITERS, guess_encoding, sheets, tidy
 from eegdep.study._names import eyes_in, group_of, words
@@ -24,7 +25,9 @@ _HEADINGS = {
     "person": (
         r"(?:person|participant|subject|subj|sub)(?:id|code|no|number)?",
         r"patient(?:id|code|no|number)?|pid",
-        r"id|code",
+        r"(?:person|participant|subject|patient|full)?name",
+        r"id",
+        r"code",
     ),
     "group": (
         r"group(?:name|label)?|gruppe",
@@ -50,8 +53,8 @@ _CODE_PAGES = (
 _MOST_TITLE_ROWS = 50
 
 
-def readings(path: Path, needed: Sequence[str], encoding: str | None = None) -> Iterator[tuple[Rows, str | None]]:
-    """Yield the rows of a list that has the `needed` columns, with the code page if one had to be assumed.
+def readings(path: Path, needed: Sequence[str], encoding: str | None = None) -> Iterator[tuple[Rows, list[str]]]:
+    """Yield the rows of a list that has the `needed` columns, with notes on what was assumed.
 
     A text in a legacy code page is yielded once for each common one, so that the caller can take the
     reading whose files exist.
@@ -64,7 +67,7 @@ def readings(path: Path, needed: Sequence[str], encoding: str | None = None) -> 
             f"{', '.join(needed)}."
         )
     if kind == "xlsx":
-        yield _find_table(_workbook(path), needed, path.name), None
+        yield _find_table(_workbook(path), needed, path.name)
         return
     raw = path.read_bytes()
     guess = encoding or guess_encoding(raw)
@@ -72,7 +75,9 @@ def readings(path: Path, needed: Sequence[str], encoding: str | None = None) -> 
     for page in _CODE_PAGES if legacy else (guess,):
         text = raw.decode(page, errors="replace").replace("\0", "")
         grids = (_grid(text, delimiter) for delimiter in DELIMITERS)
-        yield _find_table(grids, needed, path.name), page if legacy else None
+        rows, notes = _find_table(grids, needed, path.name)
+        assumed = [f"The list is read as {page}. If an id looks wrong, save it as UTF-8."] if legacy else []
+        yield rows, [*notes, *assumed]
 
 
 def plain_names(row: Mapping[str, object]) -> dict[str, str]:
@@ -100,7 +105,7 @@ def _grid(text: str, delimiter: str) -> list[list[str]]:
         return []
 
 
-def _find_table(grids: Iterable[list[list[str]]], needed: Sequence[str], name: str) -> Rows:
+def _find_table(grids: Iterable[list[list[str]]], needed: Sequence[str], name: str) -> tuple[Rows, list[str]]:
     best: dict[str, int] = {}
     for grid in grids:
         filled = [(number, row) for number, row in enumerate(grid, start=1) if row]
@@ -108,7 +113,7 @@ def _find_table(grids: Iterable[list[list[str]]], needed: Sequence[str], name: s
             body = [(n, row) for n, row in filled[at + 1 :] if row != header]
             columns = _columns(header, [row for _, row in body[:200]])
             if set(needed) <= set(columns):
-                return [
+                rows = [
                     (
                         number,
                         {key: row[column] if column < len(row) else "" for key, column in columns.items()},
@@ -116,9 +121,16 @@ def _find_table(grids: Iterable[list[list[str]]], needed: Sequence[str], name: s
                     for number, row in body
                     if not _is_remark(row, columns)
                 ]
+                return rows, _person_notes(header, columns["person"])
             best = max(best, columns, key=len)
     lacking = " or ".join(column for column in needed if column not in best)
     raise CohortError(f"{name!r} has no column {lacking}. Give it a first row with {', '.join(needed)}.")
+
+
+def _person_notes(header: Sequence[str], used: int) -> list[str]:
+    others = [repr(header[at]) for at in _places(header, "person") if at != used]
+    note = f"People are told apart by the column {header[used]!r}, not {listed(others)}."
+    return [f"{note} If that is wrong, name the right one person."] if others else []
 
 
 def _is_remark(row: Sequence[str], columns: Mapping[str, int]) -> bool:
@@ -131,19 +143,36 @@ def _is_remark(row: Sequence[str], columns: Mapping[str, int]) -> bool:
     return not has_group and not names_file and (len(cells) == 1 or bool(re.match(r"total|sum\b", cells[0], re.I)))
 
 
+def _heading(cell: str) -> str:
+    return words(re.sub(r"\s*[(\[].*", "", cell)).replace(" ", "")
+
+
+def _places(header: Sequence[str], name: str) -> list[int]:
+    """Return the columns whose heading could mean `name`, the likeliest first."""
+    headings = [_heading(cell) for cell in header]
+    return [at for pattern in _HEADINGS[name] for at, h in enumerate(headings) if re.fullmatch(pattern, h)]
+
+
+def _tells_people(body: Sequence[Sequence[str]], at: int) -> tuple[bool, bool]:
+    """Rank a column by whether it is filled, and then whether it repeats, as no row number or file name does."""
+    cells = [row[at] for row in body if at < len(row) and row[at]]
+    return bool(cells), 1 < len(set(cells)) < len(cells)
+
+
 def _columns(header: Sequence[str], body: Sequence[Sequence[str]]) -> dict[str, int]:
-    headings = [words(re.sub(r"\s*[(\[].*", "", cell)).replace(" ", "") for cell in header]
     found: dict[str, int] = {}
     for name, patterns in _HEADINGS.items():
-        places = [at for pattern in patterns for at, h in enumerate(headings) if re.fullmatch(pattern, h)]
-        places = [at for at in places if at not in found.values()]
+        places = [at for at in _places(header, name) if at not in found.values()]
+        if name == "person" and places and _heading(header[places[0]]).endswith("name"):
+            places = [at for at in places if _heading(header[at]) != "code"]
+            places.sort(key=lambda at: _tells_people(body, at), reverse=True)
         if name == "group" and len(places) > 1:
             places.sort(key=lambda at: not any(group_of(row[at]) for row in body if at < len(row)))
         if name == "eyes":
             places = [
                 at
                 for at in places
-                if re.fullmatch(patterns[0], headings[at])
+                if re.fullmatch(patterns[0], _heading(header[at]))
                 or all(eyes_in(row[at]) for row in body if at < len(row) and row[at])
             ]
         if places:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Final
@@ -62,7 +63,17 @@ def from_rows(rows: Rows, base: Path, *, confined: bool) -> Cohort:
         notes.append(f"{finder.moved} file(s) were found by name, not at the path given.")
     if repeats := len(entries) - len(set(entries)):
         notes.append(f"{repeats} repeated row(s) are counted once.")
-    return checked(list(dict.fromkeys(entries)), notes)
+    return checked(list(dict.fromkeys(entries)), [*notes, *_near_twins(spellings.values())])
+
+
+def _near_twins(people: Iterable[str]) -> list[str]:
+    """Warn of ids such as C01 and C1, which a spreadsheet or a slip makes of one person."""
+    alike = defaultdict(list)
+    for person in people:
+        alike[re.sub(r"(?<!\d)0+(?=\d)", "", fold(person))].append(person)
+    twins = listed(" and ".join(ids) for ids in alike.values() if len(ids) > 1)
+    note = f"Ids that differ only by zeros are taken for different people: {twins}."
+    return [f"{note} If they are one person, spell them alike."] if twins else []
 
 
 def _eyes(cell: str, number: int) -> Eyes | None:

@@ -1,10 +1,11 @@
 """Listing a cohort from a folder or a table. No recording is opened, and no copy is dropped."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from eegdep.errors import CohortError, ReadError
 from eegdep.io._archives import is_junk
@@ -13,6 +14,7 @@ from eegdep.io._formats.table import holds_signals
 from eegdep.io._sniff import sniff
 from eegdep.study._layouts import Guess, guess_all, nested_folders
 from eegdep.study._lists import plain_names, readings
+from eegdep.study._names import husm_name, people_of
 from eegdep.study._rows import checked, from_rows
 from eegdep.study.cohort import Cohort, Entry
 
@@ -74,15 +76,25 @@ def draft_rows(folder: str | os.PathLike[str]) -> list[dict[str, str]]:
     ]
 
 
+def repeated_people(paths: Sequence[Path]) -> list[list[Path]]:
+    """Return the recordings of each person whom the names of one group's files show more than once."""
+    whole = {Path(os.path.abspath(path)): path for path in paths}  # noqa: PTH100
+    shared = len(os.path.commonprefix([path.parent.parts for path in whole]))  # noqa: RUF071 (these are parts)
+    guessed = people_of([PurePath(*path.parts[shared:]) for path in whole])
+    people = defaultdict(list)
+    for path, guess in zip(whole.values(), guessed, strict=True):
+        people[name[0] if (name := husm_name(path)) else guess].append(path)
+    return [files for files in people.values() if len(files) > 1]
+
+
 def _from_table(path: Path, encoding: str | None, *, confined: bool) -> Cohort:
     errors = []
-    for rows, page in readings(path, _COLUMNS, encoding):
+    for rows, assumed in readings(path, _COLUMNS, encoding):
         try:
             cohort = from_rows(rows, path.parent, confined=confined)
         except CohortError as error:
             errors.append(error)
             continue
-        assumed = (f"The list is read as {page}. If an id looks wrong, save it as UTF-8.",) if page else ()
         return replace(cohort, notes=(*cohort.notes, *assumed))
     raise errors[0]
 

@@ -79,6 +79,22 @@ def test_a_sub_folder_a_group(tmp_path):
         ["hc_1", "hc_2", "control_3"],
         [f"01_{n:03}" for n in range(6)] + [f"02_{n:03}" for n in range(6)],
         ["02010002rest_20150416_1017 02010002_still", "02010004rest_20150427_1335"],
+        ["240310_P00 240410_P00", "240310_P01 240411_P01"],
+        ["anna_240310 anna_240410", "bob_240310"],
+        ["100101_a 100101_b", "100102_a 100102_b", "100103_a"],
+        ["001_P00_EC 002_P00_EO", "003_P01_EC 004_P01_EO"],
+        ["001_s01 001_s02 001_s03", "002_s01 002_s02 002_s03"],
+        ["001_s1", "002_s1", "003_s1", "004_s2"],
+        ["anna_s01 anna_s02 anna_s03", "bob_s01 bob_s02"],
+        [f"morning_P0{n} evening_P0{n}" for n in range(5)],
+        ["anna_a anna_b", "bob_a bob_b", "carl"],
+        ["early_anna late_anna", "early_bob late_bob", "late_carl"],
+        ["anna_meier", "anna_lang", "bob_meier", "carl_roth", "dora_kurz"],
+        ["ANNAEC ANNAEO", "LEOEC LEOEO", "ALEC"],
+        ["anna_Augen_zu anna_Augen_auf", "bob_Augen_zu"],
+        ["morning/P01 evening/P01", "morning/P02 evening/P02"],
+        [f"morning/{name} evening/{name}" for name in ("anna", "bob", "carl", "dora")],
+        [" ".join(f"{name}/{n}" for n in range(9)) for name in ("anna", "bob", "carl", "dora")],
     ],
 )
 def test_recordings_share_an_id_exactly_when_their_names_show_one_person(tmp_path, people):
@@ -87,6 +103,12 @@ def test_recordings_share_an_id_exactly_when_their_names_show_one_person(tmp_pat
     cohort = load_cohort(tmp_path)
     found = [{entry.path for entry in cohort.entries if entry.person == person} for person in cohort.people]
     assert sorted(map(sorted, found)) == sorted(map(sorted, expected))
+
+
+def test_one_recording_a_person_is_called_a_guess(tmp_path):
+    cohort = load_cohort(touch(tmp_path, "control/Augen zu/anna.edf", "depressed/Augen auf/bob.edf"))
+    assert [entry.eyes for entry in cohort.entries] == ["closed", "open"]
+    assert "only a guess" in cohort.notes[0]
 
 
 def test_groups_in_file_names(tmp_path):
@@ -154,6 +176,21 @@ SAME = {
 def test_each_way_of_saving_a_list_gives_the_same_cohort(folder, form):
     assert facts(load_cohort(write(folder, {"list.csv": SAME[form]}))) == LISTED
     assert facts(load_cohort(folder)) == LISTED
+
+
+@pytest.mark.parametrize(
+    ("names", "ids", "used"), [("ABB", "123", "Patient Name"), ("xyz", "ABB", "ID"), (("", "", ""), "ABB", "ID")]
+)
+def test_of_a_name_and_an_id_the_one_that_tells_people_is_used(folder, names, ids, used):
+    rows = "".join(f"{i},rec/{row[0]},{name},{row[2]}\n" for i, name, row in zip(ids, names, LISTED, strict=True))
+    cohort = load_cohort(write(folder, {"list.csv": f"ID,file,Patient Name,group\n{rows}"}))
+    assert [entry.person for entry in cohort.entries] == list("ABB")
+    assert f"by the column {used!r}" in cohort.notes[0]
+
+
+def test_ids_that_differ_only_by_zeros_are_noted(folder):
+    cohort = load_cohort(write(folder, {"list.csv": CLEAN.replace("007", "7", 1)}))
+    assert "7 and 007" in cohort.notes[0]
 
 
 def test_a_list_in_a_workbook(folder):
