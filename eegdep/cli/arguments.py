@@ -111,7 +111,7 @@ def parser() -> argparse.ArgumentParser:
     _out(command, "X.html")
     command.add_argument("--prevalence", type=float, default=0.1, metavar="P", help="from 0 to 1 (default: 0.1)")
     command = add("recordings.calibrate", "adapt a model to a site", _model, _json, _reading)
-    command.add_argument("files", nargs="+", metavar="FILE", help="ten or more healthy recordings, one a person")
+    command.add_argument("files", nargs="+", metavar="FILE", help="ten or more healthy people, or their folder")
     _out(command, "X.eegdep")
     command.add_argument("--name", help="the new model's id")
 

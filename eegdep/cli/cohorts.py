@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from eegdep.cli.destination import MODEL, STUDY, check_destination
 from eegdep.cli.output import Output
 from eegdep.cli.progress import progress_bar
-from eegdep.cli.recordings import check_destination, read_options
+from eegdep.cli.recordings import read_options
 from eegdep.errors import OptionError
 from eegdep.methods.registry import all_methods, get_method
 from eegdep.screening import training
@@ -70,7 +71,7 @@ def evaluate(arguments: Namespace, output: Output) -> None:
 def train(arguments: Namespace, output: Output) -> None:
     """Train a model and write its bundle."""
     options = get_method(arguments.method).settle(dict(arguments.option))
-    check_destination(arguments.out, [arguments.cohort])
+    check_destination(arguments.out, MODEL, [arguments.cohort])
     about = {name: getattr(arguments, name) for name in ("name", "credit", "seed")}
     with _opened(arguments) as (cohort, runner):
         model = training.train(cohort, arguments.method, options=options, runner=runner, **about)
@@ -88,7 +89,7 @@ def study(arguments: Namespace, output: Output) -> None:
         if method not in methods:
             raise OptionError(f"--option {key}={value} names no method of this study. Write METHOD:NAME=VALUE.")
         methods[method][name] = value
-    check_destination(arguments.out, [arguments.cohort])
+    check_destination(arguments.out, STUDY, [arguments.cohort])
     about = {name: getattr(arguments, name) for name in ("title", "full", "permutations", "seed")}
     with _opened(arguments) as (cohort, runner):
         done = run_study(cohort, methods, runner=runner, **about)

@@ -20,6 +20,11 @@ class Output:
         text = json.dumps(values, allow_nan=False) if self.as_json else "\n".join(map(_printable, lines))
         print(text, file=self.stream, flush=True)
 
+    def remarks(self, lines: Iterable[str]) -> None:
+        """Write notes and warnings to standard error, where they do not mix with the results."""
+        for line in lines:
+            print(_printable(f"eegdep: {line}"), file=sys.stderr)
+
     def failure(self, file: object, message: str, **more: Any) -> None:
         """Report an input that was not read."""
         self.failed = True

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegdep._files import write_atomically
+from eegdep.cli.destination import MODEL, REPORT, check_destination
 from eegdep.cli.output import Output
 from eegdep.errors import EegdepError, ModelError, OptionError
-from eegdep.io import MissingFactError, ReadOptions, Recording, read_isolated
+from eegdep.io import MissingFactError, ReadOptions, Recording, find_recordings, read_isolated
 
 if TYPE_CHECKING:
     from eegdep.screening.model import Model
@@ -21,14 +22,6 @@ def read_options(arguments: Namespace) -> ReadOptions:
     given = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
     given["channels"] = arguments.map and {label: electrode or None for label, electrode in arguments.map}
     return ReadOptions(**given)
-
-
-def check_destination(out: Path, inputs: Sequence[str]) -> None:
-    """Refuse, before any long work, to write over an input or a folder."""
-    if out.is_dir():
-        raise OptionError(f"{out} is a folder. Give --out the name of a file.")
-    if out.exists() and any(Path(name).exists() and out.samefile(name) for name in inputs):
-        raise OptionError(f"{out} is one of the inputs. Give --out another name.")
 
 
 def _each(files: Sequence[str], arguments: Namespace, output: Output) -> Iterator[tuple[str, Recording]]:
@@ -108,10 +101,16 @@ def features(arguments: Namespace, output: Output) -> None:
     from eegdep.methods.registry import get_method
     from eegdep.study import extraction
 
-    options = get_method(arguments.method).settle(dict(arguments.option))
+    method = get_method(arguments.method)
+    options = method.settle(dict(arguments.option))
+    epoch_s = method.recipe(options).preprocessing.epoch_s
     for _, recording in _each([arguments.file], arguments, output):
-        content = to_csv(extraction.extract_features(recording, arguments.method, options=options))
-        output.stream.write(content.decode("utf-8-sig").replace("\r\n", "\n"))
+        output.remarks(recording.notes)
+        frame = extraction.extract_features(recording, arguments.method, options=options)
+        output.remarks(
+            [f"{frame['epoch'].nunique()} epoch(s) of {epoch_s:g} s are kept from {recording.duration_s:.1f} s."]
+        )
+        output.stream.write(to_csv(frame).decode("utf-8-sig").replace("\r\n", "\n"))
 
 
 def report(arguments: Namespace, output: Output) -> None:
@@ -121,7 +120,7 @@ def report(arguments: Namespace, output: Output) -> None:
 
     model = _model(arguments)
     model.card.right_of_100(arguments.prevalence)  # refuses a prevalence that is no share
-    check_destination(arguments.out, [arguments.file])
+    check_destination(arguments.out, REPORT, [arguments.file])
     for file, recording in _each([arguments.file], arguments, output):
         screening = outcome.screen(recording, model, eyes=arguments.eyes)
         write_atomically(arguments.out, render(screening, recording, prevalence=arguments.prevalence).encode())
@@ -129,16 +128,29 @@ def report(arguments: Namespace, output: Output) -> None:
         output.result(values, [f"{file}: {screening.outcome}. The report is in {arguments.out}"])
 
 
+def _expanded(name: str) -> list[str]:
+    """Return the recordings of a folder, or else the name itself, so that reading it says what is wrong."""
+    return [str(path) for path in find_recordings(name)] or [name]
+
+
 def calibrate(arguments: Namespace, output: Output) -> None:
     """Adapt a model to the site of the files."""
     from eegdep.screening import calibration
     from eegdep.screening.bundle import save_model
+    from eegdep.study.listing import repeated_people
 
-    check_destination(arguments.out, [*arguments.files, arguments.model])
+    check_destination(arguments.out, MODEL, [*arguments.files, arguments.model])
+    files = [file for name in arguments.files for file in _expanded(name)]
+    warnings = [
+        f"The names {', '.join(map(str, paths))} seem to be of one person, which makes the false-alarm rate "
+        "look too low. Give one recording a person."
+        for paths in repeated_people([Path(file) for file in files])
+    ]
+    output.remarks(warnings)
     read: list[str] = []
 
     def recordings() -> Iterator[Recording]:
-        for file, recording in _each(arguments.files, arguments, output):
+        for file, recording in _each(files, arguments, output):
             read.append(file)
             yield recording
 
@@ -156,6 +168,7 @@ def calibrate(arguments: Namespace, output: Output) -> None:
         "summary": site.summary,
         "files": read,
         "left_out": list(site.left_out),
+        "warnings": warnings,
     }
     numbered = [f"Recording {number} is {file}" for number, file in enumerate(read, start=1)] if site.left_out else []
     output.result(values, [*numbered, *site.left_out, site.summary, f"The model is in {arguments.out}"])

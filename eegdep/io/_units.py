@@ -1,6 +1,5 @@
 """Units of voltage as files spell them, and the size of a signal whose unit is unknown."""
 
-import math
 import re
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from eegdep._types import Array
 
 MICROVOLTS = {"µV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
+STEPS_UV = (1e-9, 1e9)
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3}
 # The micro sign as itself, after a wrong code page (UTF-8, DOS, Shift JIS, GBK), or lost.
 _MICRO = re.compile(r"u|mu|mc|mk|mi[ck]ro|[.?]{1,2}|[^\x00-\x7f]{1,4}")
@@ -21,7 +21,7 @@ def microvolts_per(unit: str, *, or_number: bool = False) -> float | None:
     if match := re.fullmatch(r"(.*?)v(?:olts?)?", text):
         return 1.0 if _MICRO.fullmatch(match[1]) else _PREFIXES.get(match[1])
     try:
-        return float(unit) if or_number and 0 < float(unit) < math.inf else None
+        return float(unit) if or_number and STEPS_UV[0] <= float(unit) <= STEPS_UV[1] else None
     except ValueError:
         return None
 

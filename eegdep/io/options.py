@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from eegdep.errors import OptionError, ReadError
 from eegdep.io._caps import CAPS
-from eegdep.io._units import microvolts_per
+from eegdep.io._units import STEPS_UV, microvolts_per
 
 CHOICES: Mapping[str, tuple[Any, ...]] = {
     "cap": (*CAPS, "none"),
@@ -66,7 +66,9 @@ class ReadOptions:
         if self.sfreq is not None and not 0 < self.sfreq < math.inf:
             raise OptionError(f"The sampling rate must be a positive number of Hz, not {self.sfreq!r}.")
         if self.unit is not None and microvolts_per(self.unit, or_number=True) is None:
-            raise OptionError(f"{self.unit!r} is not a unit. Use V, mV, uV, nV or a number of µV a step.")
+            raise OptionError(
+                f"{self.unit!r} is not a unit. Use V, mV, uV, nV, or {STEPS_UV[0]:g} to {STEPS_UV[1]:g} µV a step."
+            )
         if self.start_s is not None and not 0 <= self.start_s < math.inf:
             raise OptionError(f"The start must be 0 s or later, not {self.start_s!r}.")
         if self.stop_s is not None and not self.stop_s > (self.start_s or 0):

@@ -9,6 +9,7 @@ import pytest
 
 import eegdep
 from eegdep.cli import main
+from eegdep.cli.destination import MODEL, REPORT, STUDY, check_destination
 from eegdep.features.sodp import SODP_FEATURES
 from tests import generated
 
@@ -73,7 +74,9 @@ def test_a_table_asks_for_its_rate_and_takes_the_flags(run, tmp_path):
 
 
 def test_features_have_one_row_an_epoch_and_channel(run, file):
-    status, out, _ = run("features", file, "--method", "sodp")
+    status, out, err = run("features", file, "--method", "sodp", "--unit", "uV")
+    assert "uV as given" in err
+    assert "15 epoch(s) of 8 s are kept from 120.0 s" in err
     table = pd.read_csv(io.StringIO(out))
     assert (status, len(table)) == (0, 120 // 8 * 2)
     assert list(table.columns) == ["epoch", "onset_s", "channel", *SODP_FEATURES]
@@ -85,6 +88,20 @@ def test_the_report_is_written_and_never_over_its_input(run, file, tmp_path):
     before = file.read_bytes()
     assert run("report", file, "--out", file)[0] == 2
     assert file.read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["report", "calibrate", "train", "study"])
+def test_out_never_replaces_a_file_of_another_kind(run, file, tmp_path, command):
+    (other := tmp_path / "other.edf").write_bytes(file.read_bytes())
+    status, _, err = run(command, file, "--out", other)
+    assert (status, "not replaced" in err, other.read_bytes()) == (2, True, file.read_bytes())
+
+
+def test_out_replaces_an_empty_file_and_one_of_its_own_kind(run, file, tmp_path):
+    (tmp_path / "r").touch()
+    assert [run("report", file, "--out", tmp_path / "r")[0] for _ in range(2)] == [0, 0]
+    (tmp_path / "r.HTML").write_text("old")
+    check_destination(tmp_path / "r.HTML", REPORT, [])
 
 
 def test_a_leaking_result_comes_labelled_and_beside_the_honest_one(run, cohort):
@@ -106,6 +123,8 @@ def test_a_trained_model_screens_and_a_study_reopens(run, cohort, tmp_path):
     words = "--method", "band-power", "--option", "band-power:band=beta", "--jobs", 1, "--out", tmp_path / "s"
     assert run("study", cohort, *words)[0] == 0
     assert eegdep.load_study(tmp_path / "s").results[0].person.options["band"] == "beta"
+    check_destination(tmp_path / "m", MODEL, [])
+    check_destination(tmp_path / "s", STUDY, [])
 
 
 def test_calibrate_writes_a_model_and_reports_its_false_alarms(run, tmp_path):
@@ -113,6 +132,15 @@ def test_calibrate_writes_a_model_and_reports_its_false_alarms(run, tmp_path):
     status, (line,), _ = run("calibrate", *files[:10], "--out", tmp_path / "site", "--json")
     assert (status, line["recordings"], line["false_alarm_rate"], line["sensitivity"]) == (0, 10, 0, None)
     assert run("screen", files[10], "--model", tmp_path / "site", "--json")[1][0]["outcome"] == "control-like"
+    assert line["warnings"] == []
+
+
+def test_calibrate_takes_a_folder_and_warns_of_one_person_twice(run, tmp_path):
+    for n, name in enumerate([*(f"P{n}_EC" for n in range(9)), "P0_EO"]):
+        generated.write(tmp_path / f"{name}.edf", generated.eeg(person=n, seconds=44))
+    status, (line,), err = run("calibrate", tmp_path, "--out", tmp_path / "site", "--json")
+    (warning,) = line["warnings"]
+    assert (status, line["recordings"], "P0_EO.edf" in warning, warning in err) == (0, 10, True, True)
 
 
 @pytest.mark.parametrize(
@@ -122,6 +150,7 @@ def test_calibrate_writes_a_model_and_reports_its_false_alarms(run, tmp_path):
         (["screen", "x.edf", "--eyes", "shut"], "closed"),
         (["screen", "x.edf", "--model", "best"], "default"),
         (["inspect", "x.edf", "--sfreq", "0"], "positive"),
+        (["inspect", "x.edf", "--unit", "1e300"], "µV a step"),
         (["features", "x.edf", "--method", "fft"], "sodp"),
         (["evaluate", ".", "--option", "band=alpha"], "eyes"),
         (["report", "x.edf", "--out", "r.html", "--prevalence", "10"], "between 0 and 1"),
