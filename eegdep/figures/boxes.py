@@ -69,7 +69,9 @@ def channel_boxes(
 
 
 def _values_axis(label: str, log: bool) -> Spec:
-    return axis(plain(label), hoverformat=".3~g", **({"type": "log", "dtick": "D2"} if log else {}))
+    return axis(
+        plain(label), hoverformat=".3~g", **({"type": "log", "dtick": "D2", "tickformat": ",~r"} if log else {})
+    )
 
 
 def _box(group: Group, **more: object) -> Spec:

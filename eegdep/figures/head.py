@@ -11,6 +11,7 @@ from eegdep.preprocess.montage import mne_info
 
 SPHERE_M = (0.0, 0.021, 0.04, 0.109)
 """MNE's `sphere`, chosen so that the ring of Fp1, T7 and O1 lies just inside the outline."""
+_FARTHEST = 1.03  # low electrodes, such as TP9, would lie outside the figure or on the next head
 
 
 @cache
@@ -32,6 +33,7 @@ def ends(channel: str) -> tuple[str, ...]:
 def places(channel: str) -> Array:
     """Return where a channel's marks go, as (marks, 2): both sides of `A/B`, and the middle of `A-B`."""
     points = np.array([position(name) for name in ends(channel)]).reshape(-1, 2)
+    points /= np.maximum(np.linalg.norm(points, axis=1, keepdims=True) / _FARTHEST, 1)
     return points.mean(axis=0, keepdims=True) if "-" in channel and len(points) else points
 
 

@@ -45,12 +45,12 @@ def guides(baseline: Confound | None, *, upright: bool, number: str = ".2f") -> 
     return [guide(name, baseline.balanced_accuracy, {"color": WARNING, "width": 2, "dash": "dash"}), chance]
 
 
-def claims_figure(study: Study, *, height: int = 360) -> Figure:
+def claims_figure(study: Study, *, first: str | None = None, height: int = 360) -> Figure:
     """Draw each method's published accuracy, the study's under the paper's protocol, and the study's by person.
 
-    Lines mark chance and the confound baseline.
+    Lines mark chance and the confound baseline. The method `first` leads.
     """
-    results = in_order(study)
+    results = sorted(in_order(study), key=lambda result: result.method != first)
     lines = [result.headline for result in results]
     bars: dict[tuple[str, str], dict[float, float]] = {}
     ticks, places = [], []
@@ -107,12 +107,10 @@ def roc_curve(name: str, points: Sequence[tuple[float, float]], colour: str, *, 
 
 def roc_axes(curves: Sequence[Spec], *, height: int) -> Figure:
     """Return ROC curves over the diagonal of chance."""
-    corner = {"orientation": "v", "x": 1, "xanchor": "right", "y": 0.02, "yanchor": "bottom"}
     return figure(
         [line([0, 1], [0, 1], MUTED, width=1, dash="dot", hoverinfo="skip"), *curves],
         height=height,
         showlegend=True,
-        legend=corner,
         xaxis=axis("False-positive rate (share of controls)", range=[-0.02, 1.02], dtick=0.25),
         yaxis=axis("Sensitivity (share of patients)", range=[-0.02, 1.02], dtick=0.25),
     )

@@ -103,7 +103,7 @@ def _limits(values: Array, centre: float | None) -> tuple[float, float]:
 
 def _links(shown: list[dict[str, float]], centres: Array) -> list[Spec]:
     pairs = [
-        np.array([*map(head.position, head.ends(name)), (np.nan, np.nan)]) + middle
+        np.vstack([*map(head.places, head.ends(name)), (np.nan, np.nan)]) + middle
         for values, middle in zip(shown, centres, strict=True)
         for name in values
         if "-" in name
@@ -132,6 +132,7 @@ def _dots(
         "type": "scatter",
         "x": x,
         "y": y,
+        "cliponaxis": False,
         "customdata": channels,
         "hovertext": [f"{mark.channel}: {mark.value:{number}}{more.get(mark.channel, '')}" for mark in marks],
         "hoverinfo": "text",

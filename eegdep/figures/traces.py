@@ -1,6 +1,7 @@
 """Signals over time and over frequency."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from plotly.graph_objects import Figure
@@ -30,6 +31,7 @@ from eegdep.screening.profile import SPECTRUM_HZ, Profile
 
 SCALES_UV = (10, 20, 30, 50, 70, 100, 150, 200, 500, 1000)
 _MOST_NOTES = 30
+_LETTERS_A_PAGE = 95
 _MOST_POINTS = 2000  # more than a page has pixels
 
 
@@ -82,7 +84,8 @@ def trace_figure(
 def _wave(values: Array, start_s: float, sfreq: float, colour: str) -> Spec:
     if len(values) > _MOST_POINTS:
         values, sfreq = _extremes(values), sfreq / 2
-    wave = line(None, values.astype(np.float32), colour, width=0.8, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
+    width = 1.2 if colour == WARNING else 0.8  # a thin orange line is too pale
+    wave = line(None, values.astype(np.float32), colour, width=width, x0=start_s, dx=1 / sfreq, hoverinfo="skip")
     wave["line"]["simplify"] = False  # EEG has no straight stretches to save, and the search for them is slow
     return wave
 
@@ -102,14 +105,30 @@ def _marks(
     annotations: Sequence[Annotation],
 ) -> tuple[list[Spec], list[Spec]]:
     upright = {"yref": "paper", "y0": 0, "y1": 1}
-    shade = {"type": "rect", "fillcolor": faint(WARNING, 0.2), "line": {"width": 0}, "layer": "below", **upright}
+    shade = {"type": "rect", "fillcolor": faint(MUTED, 0.2), "line": {"width": 0}, "layer": "below", **upright}
     shapes = [{"x0": first, "x1": last, **shade} for first, last in rejected if last > start_s and first < stop_s]
     notes = [(max(a.onset_s, start_s), a.text) for a in annotations if start_s - a.duration_s <= a.onset_s < stop_s]
     notes = [(start_s + gap / page.sfreq, "pause") for gap in page.gaps] + notes[:_MOST_NOTES]
     rule = {"type": "line", "line": {"color": SECOND, "width": 1.3, "dash": "dot"}, **upright}
-    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "xanchor": "left", "font": {"size": 12}}
     shapes += [{"x0": time, "x1": time, **rule} for time, _ in notes]
-    return shapes, [{"text": plain(words[:40]), "x": time, **above} for time, words in notes]
+    return shapes, _note_labels(notes, stop_s, (stop_s - start_s) / _LETTERS_A_PAGE)
+
+
+def _note_labels(notes: Sequence[tuple[float, str]], stop_s: float, letter_s: float) -> list[Spec]:
+    """Cut each label short of the next, joining those that leave no room. Pointing at one shows all of it."""
+    joined: list[tuple[float, str]] = []
+    for time, words in sorted(notes):
+        if joined and time - joined[-1][0] < 4 * letter_s:
+            joined[-1] = joined[-1][0], f"{joined[-1][1]} · {words}"
+        else:
+            joined.append((time, words))
+    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "xanchor": "left", "font": {"size": 12}}
+    labels = []
+    for (time, words), (until, _) in pairwise([*joined, (stop_s + 6 * letter_s, "")]):
+        room = min(int((until - time) / letter_s), 40)
+        shown = words if len(words) <= room else f"{words[: room - 2]}…"
+        labels.append({"text": plain(shown), "hovertext": plain(words[:200]), "x": time, **above})
+    return labels
 
 
 def sub_band_figure(page: Recording, *, start_s: float, height: int = 420) -> Figure:
