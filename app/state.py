@@ -1,4 +1,4 @@
-"""What one visitor has open. It lives in their session alone and ends with it."""
+"""What one visitor has open. All but saved models and the choice among them ends with their session."""
 
 from collections.abc import Sequence
 
@@ -12,11 +12,15 @@ from eegdep.screening.model import Model
 from eegdep.screening.shelf import Shelf
 
 
+def shelf() -> Shelf:
+    """Return this visitor's saved models."""
+    return Shelf(access.visitor_folder() / "models")
+
+
 def visitor_models() -> dict[str, Model]:
     """Return the models that this visitor saved, trained, calibrated or opened, by a key of their own."""
     if "visitor-models" not in st.session_state:
-        saved = Shelf(access.visitor_folder() / "models").models()
-        st.session_state["visitor-models"] = {_key(model): model for model in saved}
+        st.session_state["visitor-models"] = {_key(model): model for model in shelf().models()}
     return st.session_state["visitor-models"]
 
 
@@ -40,13 +44,17 @@ def all_models() -> dict[str, Model]:
 
 def active_model_key() -> str:
     """Return the key in `all_models` of the model that screens."""
-    key = st.session_state.get("active-model", "default")
+    if "active-model" not in st.session_state:
+        chosen = shelf().chosen()
+        st.session_state["active-model"] = _key(chosen) if chosen else "default"
+    key = st.session_state["active-model"]
     return key if key in visitor_models() or not key.startswith("own:") else "default"
 
 
 def set_active_model(key: str) -> None:
-    """Screen with one of `all_models` from now on."""
+    """Screen with one of `all_models` from now on. A saved one of the visitor's stays chosen on their next visit."""
     st.session_state["active-model"] = key
+    shelf().choose(visitor_models().get(key))
 
 
 def active_model() -> Model:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from app import jobs, navigation, widgets
+from app import jobs, navigation, state, widgets
 from app.research import kept, parts, results
 from app.views.studies import OPEN
 from eegdep.screening import tasks
@@ -18,14 +18,14 @@ from eegdep.study.workspace import Workspace
 def show(space: Workspace, study: Study, plan: Plan) -> None:
     """Show a run that has ended, and what can be done with it. `plan` is the one that was run."""
     training = space.job("training")
-    state = training.status().state
+    stage = training.status().state
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{widgets.text(study.title)}** :orange-badge[Not saved yet]", width="stretch")
-        if study.results and state != "running":
+        if study.results and stage != "running":
             _offer_training(space, study, plan)
         results.download(study)
-        _offer_saving(space, study, plan, disabled=state == "running")
-    if state != "absent" and jobs.follow(training, "Training the model", cancel=training.cancel):
+        _offer_saving(space, study, plan, disabled=stage == "running")
+    if stage != "absent" and jobs.follow(training, "Training the model", cancel=training.cancel):
         _trained(training.request(tasks.TrainRequest), training.result(str))
     results.show(study)
 
@@ -44,14 +44,14 @@ def _offer_training(space: Workspace, study: Study, plan: Plan) -> None:
                 method=method,
                 name=name,
                 credit=credit.strip() or f"{plan.origin}.",
-                shelf=str(kept.shelf().folder),
+                shelf=str(state.shelf().folder),
             )
             space.job("training").start(tasks.train, request)
             st.rerun()
 
 
 def _trained(request: tasks.TrainRequest, model_id: str) -> None:
-    for model in kept.shelf().models():
+    for model in state.shelf().models():
         if model.card.id == model_id:
             with st.container(border=True, horizontal=True, vertical_alignment="center"):
                 st.markdown(f"The model **{widgets.text(model.card.title)}** is trained and saved.", width="stretch")
@@ -59,6 +59,8 @@ def _trained(request: tasks.TrainRequest, model_id: str) -> None:
                 kept.model_download(model)
                 with st.popover("Repeat this", icon=":material/terminal:"):
                     parts.repeat(f"Run this beside the study's {COHORT_LIST}.", _train_command(request))
+            if not model.card.beats_chance:
+                st.warning("The model did no better than chance on new people, so it gives no verdict.")
 
 
 def _train_command(request: tasks.TrainRequest) -> str:

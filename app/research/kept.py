@@ -9,7 +9,7 @@ from app import access, navigation, state, widgets
 from app.research.parts import download_button
 from eegdep.screening.bundle import SUFFIX, encode_model
 from eegdep.screening.model import Model
-from eegdep.screening.shelf import Shelf, with_free_name
+from eegdep.screening.shelf import with_free_name
 from eegdep.study.commands import file_name
 from eegdep.study.library import Library
 from eegdep.study.workspace import Workspace
@@ -20,14 +20,9 @@ def library() -> Library:
     return Library(access.visitor_folder() / "studies")
 
 
-def shelf() -> Shelf:
-    """Return this visitor's saved models."""
-    return Shelf(access.visitor_folder() / "models")
-
-
 def models() -> dict[str, Model]:
     """Return every model on offer, among them any that was saved in the background or in another tab."""
-    for model in shelf().models():
+    for model in state.shelf().models():
         state.add_model(model, activate=False)
     return state.all_models()
 
@@ -54,7 +49,7 @@ def model_choice(label: str, offered: Mapping[str, Model], first: str) -> str:
 
 def is_saved(model: Model) -> bool:
     """Tell whether a model is saved, under its own name or a numbered one."""
-    return shelf().holds(with_free_name(model, _own_models()))
+    return state.shelf().holds(with_free_name(model, _own_models()))
 
 
 def model_source(key: str, model: Model, space: Workspace) -> str:

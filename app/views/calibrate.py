@@ -106,7 +106,7 @@ def _results(request: tasks.CalibrateRequest, done: tasks.Calibration, space: Wo
         kept.screen_button(model)
         if st.button("Saved" if saved else "Save", icon=":material/save:", disabled=saved):
             key = kept.adopt(model)
-            kept.shelf().save(state.visitor_models()[key])
+            state.shelf().save(state.visitor_models()[key])
             st.rerun()
         kept.model_download(model)
         st.button("Clear and start again", on_click=space.discard, icon=":material/restart_alt:")
