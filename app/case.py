@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from eegdep._types import Eyes
-from eegdep.errors import EegdepError
+from eegdep.errors import EegdepError, MissingChannelsError
 from eegdep.io import MissingFactError, Preview, ReadOptions, Recording, find_recordings, read_isolated, staged
 from eegdep.preprocess.repair import Edits, apply_edits, repair
 from eegdep.screening.comparison import Comparison, compare
 from eegdep.screening.model import Model
 from eegdep.screening.outcome import Screening, screen
 from eegdep.screening.simulation import DEMOS, demo_file
+from eegdep.screening.tasks import is_husm
 
 _Value = TypeVar("_Value")
 
@@ -59,9 +60,10 @@ class Case:
             try:
                 self._known[key] = work()
             except EegdepError as error:
-                self._known[key] = EegdepError(str(error))  # without the traceback, which holds the arrays
+                kind = MissingChannelsError if isinstance(error, MissingChannelsError) else EegdepError
+                self._known[key] = kind(str(error))  # without the traceback, which holds the arrays
         if isinstance(known := self._known[key], EegdepError):
-            raise EegdepError(str(known))
+            raise type(known)(str(known))
         return known
 
     def screening(self, model: Model) -> Screening:
@@ -99,6 +101,8 @@ def read_source(source: Source) -> Case | Unread:
             if main := source.chosen or (len(source.files) > 1 and next(iter(found), None)):
                 source = replace(source, name=main.rpartition("/")[2])
             recording = read_isolated(folder / (source.chosen or ""), source.options)
+            opened = [source.chosen] if source.chosen else found
+            source = replace(source, from_husm=any(is_husm(folder / name) for name in opened))
     except MissingFactError as error:
         return Unread(source=source, reason=str(error), facts=error.facts, preview=error.preview)
     except EegdepError as error:

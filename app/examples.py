@@ -14,4 +14,4 @@ def offer_examples(slot: str = opening.MAIN) -> None:
     names = sorted(path.name for path in folder.glob("*.edf"))
     key, hint = f"{slot}-example-{opening.serial()}", "H is healthy, MDD depressed; EC is eyes closed, EO open"
     if name := st.selectbox("Public recording", names, None, key=key, placeholder="Choose one", help=hint):
-        opening.open_source(Source(name=name, files={name: (folder / name).read_bytes()}, from_husm=True), slot)
+        opening.open_source(Source(name=name, files={name: (folder / name).read_bytes()}), slot)

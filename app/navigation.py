@@ -47,6 +47,13 @@ def link(name: str, label: str | None = None) -> None:
     st.page_link(page(name), label=label)
 
 
+def button(name: str, label: str) -> None:
+    """Show a button that leads to a page, where that is the step to take."""
+    target = page(name)
+    if st.button(label, type="primary", icon=target.icon):
+        st.switch_page(target)
+
+
 def show() -> None:
     """Draw the frame and the page that was asked for."""
     st.set_page_config(page_icon=_asset("icon.svg"), layout="wide", initial_sidebar_state=210)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from eegdep.errors import EegdepError
+from eegdep.errors import EegdepError, MissingChannelsError
 from eegdep.figures.csv import to_csv
 from eegdep.figures.wording import without_flags
 
@@ -107,9 +107,11 @@ def error(problem: object) -> None:
 
 @contextmanager
 def errors() -> Iterator[None]:
-    """Show an `EegdepError` raised inside, and go on with the rest of the page."""
+    """Show an `EegdepError` raised inside, and go on with the rest of the page. Absent channels are no fault."""
     try:
         yield
+    except MissingChannelsError as lack:
+        st.info(message(lack))
     except EegdepError as problem:
         error(problem)
 

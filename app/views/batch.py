@@ -7,7 +7,7 @@ import streamlit as st
 
 from app import jobs, navigation, state, widgets
 from app.research import inputs, kept, parts
-from eegdep.figures import tables
+from eegdep.figures import tables, wording
 from eegdep.figures.style import OUTCOME_COLOURS, SECOND
 from eegdep.screening import tasks
 from eegdep.screening.outcome import DISCLAIMER, HEADLINES
@@ -78,7 +78,7 @@ def _results(request: tasks.FilesRequest, batch: tasks.Batch, space: Workspace) 
     parts.reasons("Why there is no verdict", [(row.file, row.reason) for row in batch.rows if row.score is None])
     if counts["not-applicable"]:
         navigation.link("calibrate", "Calibrate the model to your equipment")
-    parts.reasons("Files that failed", [(failure.file, failure.reason) for failure in batch.failures])
+    parts.reasons("Files that failed", [(one.file, wording.pointing_to_facts(one.reason)) for one in batch.failures])
     raw = tables.raw_scores_table(batch)
     if len(raw):
         with st.expander("Raw scores of the recordings with no verdict"):

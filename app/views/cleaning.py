@@ -6,10 +6,11 @@ import streamlit as st
 
 from app import opening, state, widgets
 from app.case import Case
+from eegdep.figures import wording
 from eegdep.figures.cards import card
 from eegdep.preprocess.repair import Edits
 
-OUT_OF_RANGE = "The edits make the signal unlike the model's training recordings. Undo them to get its verdict."
+_ICA = "Removes blinks and eye movements. It usually takes a recording out of the models' range, leaving no verdict."
 
 
 def panel(case: Case, start_s: float) -> None:
@@ -18,7 +19,7 @@ def panel(case: Case, start_s: float) -> None:
     key = f"{opening.serial()}-{hash(edits)}"
     st.html(card("verdict", case.screening(state.active_model())))
     if case.is_put_out_of_range(state.active_model()):
-        st.caption(OUT_OF_RANGE)
+        st.caption(wording.UNDO_EDITS)
     with (
         st.popover("Exclude a stretch", width="stretch", key=f"exclude-{key}"),
         st.form(f"stretch-{key}", border=False),
@@ -42,7 +43,7 @@ def panel(case: Case, start_s: float) -> None:
         placeholder="None",
         help="A few are estimated from their neighbours. Many are dropped.",
     )
-    ica = st.toggle("ICA", edits.ica, key=f"ica-{key}", help="Removes blinks and eye movements.")
+    ica = st.toggle("ICA", edits.ica, key=f"ica-{key}", help=_ICA)
     edits = replace(edits, channels=tuple(channels), ica=ica)
     if case.edits != Edits() and st.button("Undo all edits", width="stretch"):
         edits = Edits()

@@ -31,6 +31,9 @@ def _power(case: Case) -> None:
     relative = kind == kinds[0]
     opening.chart(bands.power_maps(comparison, relative=relative, height=210), case, "band-power", grow=True)
     st.markdown("**Against the healthy controls**")
+    if not comparison.has_reference:
+        st.info(wording.NO_REFERENCE)
+        return
     opening.chart(bands.z_maps(comparison, relative=relative, height=210), case, "z-scores", grow=True)
     st.caption(f"{wording.Z_SCORE} {wording.reference_note(case.screening(model))}")
 
@@ -55,5 +58,8 @@ def _wavelets(case: Case) -> None:
     )
     with st.spinner("Measuring the sub-bands…"):
         comparison = case.comparison(screening.model, "wavelet")
+    if not comparison.has_reference:
+        st.info(wording.NO_REFERENCE)
+        return
     opening.chart(bands.sub_band_maps(comparison, feature, height=210), case, "sub-band-z-scores", grow=True)
-    st.caption(f"{wording.Z_SCORE} {wording.reference_note(screening)}")
+    st.caption(f"{wording.SUB_BANDS} {wording.Z_SCORE} {wording.reference_note(screening)}")

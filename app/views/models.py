@@ -4,7 +4,7 @@ import streamlit as st
 
 from app import navigation, state, widgets
 from app.research import evidence, inputs, kept, parts
-from eegdep.figures import tables
+from eegdep.figures import tables, wording
 from eegdep.screening.bundle import decode_model
 from eegdep.screening.card import ModelCard
 from eegdep.screening.model import Model
@@ -42,7 +42,7 @@ def render() -> None:
             evidence.channels([card.channel_map], found.audit.baseline if found.audit else None, name)
     elif audit.open and found.audit:
         with audit:
-            evidence.audit(found.audit, name, [(card.title, found)])
+            evidence.audit(found.audit, name, [(wording.validated_as(card), found)])
     elif everyone.open:
         with everyone:
             parts.numbers(tables.models_table({labels[key]: model.card for key, model in models.items()}), "models")
@@ -55,11 +55,11 @@ def _actions(key: str, model: Model) -> None:
     kept.screen_button(model, key=key)
     kept.model_download(model)
     if key in state.visitor_models():
-        if not kept.shelf().holds(model) and st.button("Save", icon=":material/save:"):
-            kept.shelf().save(model)
+        if not state.shelf().holds(model) and st.button("Save", icon=":material/save:"):
+            state.shelf().save(model)
             st.rerun()
         if parts.confirmed("Delete", "The model is removed for good, unless you have its file.", key=f"delete-{key}"):
-            kept.shelf().delete(model)
+            state.shelf().delete(model)
             del state.visitor_models()[key]
             st.rerun()
     with st.popover("Open a file", icon=":material/upload:", key=f"open-{key}"):
@@ -77,6 +77,8 @@ def _card(card: ModelCard, name: str) -> None:
             st.markdown(f"**{title}.** {widgets.text(words)}")
     with right:
         st.subheader("Limits", anchor=False)
+        if card.site:
+            st.markdown(f"**{wording.BEFORE_CALIBRATION}:**")
         parts.bullets(card.limits)
         if card.beats_chance and not card.site:
             st.subheader("Verdicts for unseen people of its cohort", anchor=False)

@@ -9,17 +9,19 @@ import streamlit as st
 
 from app import examples, navigation, opening, reading, state, widgets
 from app.case import Case, Unread
-from app.views import cleaning, screen_details
+from app.views import screen_details
 from eegdep._types import Eyes
 from eegdep.errors import EegdepError
+from eegdep.figures import wording
 from eegdep.figures.cards import card
 from eegdep.figures.report import report
 from eegdep.screening.model import Model
-from eegdep.screening.outcome import DISCLAIMER, Screening
+from eegdep.screening.outcome import CALIBRATE, DISCLAIMER, Screening
 
 _WHOSE = {"default": " (default)", "own": " (yours)"}
 _READY = ("sodp", "bands", "asymmetry", "spectrum")  # the features that other pages open with
 _TURNS = threading.Semaphore(2)  # so that a crowd's other models do not hold up anybody's first result
+_OWN_APPLIES = "A model of your own covers this recording. If it was made for this equipment, screen with it."
 _EYES: dict[Eyes | None, str] = {None: "Judge by the signal", "closed": "Closed", "open": "Open"}
 
 
@@ -72,19 +74,22 @@ def _result(case: Case) -> None:
     model = state.active_model()
     with st.spinner("Screening…"):
         screening = case.screening(model)
-    make = partial(report, screening, case.recording, prevalence=screen_details.prevalence())
+        undo = wording.UNDO_EDITS if case.is_put_out_of_range(model) else None
+        own = None if undo else _own_model_that_applies(case, screening)
+    prevalence = screen_details.prevalence()
+    make = partial(report, screening, case.recording, prevalence=prevalence, edits=case.edits, advice=undo)
     name = f"eegdep-report{'-simulated' * screening.simulated}.html"
     actions.download_button(
         "Report", make, name, "text/html", on_click="ignore", type="primary", icon=":material/download:"
     )
     main, side = st.columns([1.85, 1])
     with main:
-        st.html(card("result", screening))
-        _ways_on(case, screening)
+        st.html(card("result", screening, advice=_OWN_APPLIES if own else undo))
+        _ways_on(case, screening, own)
         if screening.applies:
             st.html(card("trust", model.card))
     with side:
-        st.html(card("quality", screening.quality, case.recording.duration_s))
+        st.html(card("quality", screening.quality, case.recording))
         waiting = not all(map(case.is_screened, _others()))
         st.fragment(_other_models, run_every=0.3 if waiting else None)([])
     screen_details.show(case, screening)
@@ -121,7 +126,16 @@ def _state_eyes(eyes: Eyes | None) -> None:
         opening.hold(replace(case, eyes=eyes))
 
 
-def _ways_on(case: Case, screening: Screening) -> None:
+def _own_model_that_applies(case: Case, screening: Screening) -> str | None:
+    """Return the key of a visitor's model that covers a recording which the active one does not."""
+    if screening.outcome == "not-applicable":
+        for key, model in state.visitor_models().items():
+            if isinstance(answer := _answer(case, model), Screening) and answer.applies:
+                return key
+    return None
+
+
+def _ways_on(case: Case, screening: Screening, own: str | None) -> None:
     if case.source.from_husm:
         st.caption(
             "The shipped models were trained on most HUSM recordings, so they do better here than on a new person."
@@ -131,10 +145,12 @@ def _ways_on(case: Case, screening: Screening) -> None:
     if screening.outcome == "unusable":
         navigation.link("quality", "See what is wrong, on the Quality page")
     elif case.is_put_out_of_range(screening.model):
-        st.warning(cleaning.OUT_OF_RANGE)
-        navigation.link("signals", "Change the edits, on the Signals page")
-    elif any(departure.reason for departure in screening.departures):
-        navigation.link("calibrate", "Calibrate the model to your equipment")
+        navigation.button("signals", "Change the edits, on the Signals page")
+    elif own:
+        label = f"Screen with {widgets.text(state.visitor_models()[own].card.title)}"
+        st.button(label, type="primary", icon=":material/monitor_heart:", on_click=state.set_active_model, args=(own,))
+    elif screening.remedy == CALIBRATE:
+        navigation.button("calibrate", "Calibrate the model to your equipment")
 
 
 def _others() -> list[Model]:

@@ -56,11 +56,14 @@ def evidence(screening: Screening) -> None:
     words, figure = st.columns([1, 1.15], gap="medium")
     with words:
         st.markdown(f"**{widgets.text(model.evidence)}**")
+        if model.site:
+            st.markdown(f"**{wording.BEFORE_CALIBRATION}:**")
         st.markdown("\n".join(f"- {widgets.text(limit)}" for limit in model.limits))
         navigation.link("models", "The full model card")
     with figure:
         if audit := model.evaluation.audit:
-            widgets.chart(confounds_figure(audit, [(model.title, model.evaluation)]), "model-beside-confounds")
+            rows = [(wording.validated_as(model), model.evaluation)]
+            widgets.chart(confounds_figure(audit, rows), "model-beside-confounds")
         st.caption(
             "Balanced accuracy is the mean of the shares of patients and of controls sorted rightly; guessing gives "
             "0.5. Lines are 95% intervals, in the training data. Only the top row uses brain activity."
@@ -83,7 +86,7 @@ def _meaning(screening: Screening) -> None:
 
 def _reasons(case: Case, screening: Screening) -> None:
     if not screening.applies:
-        st.markdown("\n".join(f"- {widgets.message(reason)}" for reason in screening.reasons))
+        st.markdown("\n".join(f"- {widgets.message(cause)}" for cause in screening.causes))
         if screening.departures:
             widgets.chart(reasons.range_figure(screening.departures), "distance-from-training")
             st.caption(wording.RANGE)

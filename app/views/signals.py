@@ -1,5 +1,6 @@
 """The traces and spectra, and cleaning by hand."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -7,6 +8,7 @@ import streamlit as st
 from app import opening, state, widgets
 from app.case import Case
 from app.views import cleaning
+from eegdep.errors import EegdepError
 from eegdep.figures import wording
 from eegdep.figures.topomap import topomap
 from eegdep.figures.traces import SCALES_UV, fitting_scale, spectrum_figure, trace_figure
@@ -29,10 +31,11 @@ def render() -> None:
 def _traces(case: Case) -> None:
     quality = case.screening(state.active_model()).quality
     with st.container(horizontal=True, vertical_alignment="bottom"):
+        offered = case.once("montages", lambda: _possible_montages(case.recording))
         montage = st.selectbox(
             "Montage",
-            list(_MONTAGES),
-            key="montage",
+            offered,
+            key=f"montage-{offered}",  # the choice carries over only to a recording that can have it
             persist_state="session",
             width=150,
             help="Each electrode against the recording's own reference, against the mean of all, or against its "
@@ -65,6 +68,16 @@ def _traces(case: Case) -> None:
         opening.chart(figure, case, "traces", grow=True)
         pink = " Pink is the signal before ICA." * case.edits.ica
         st.caption(f"Negative is up. Shaded stretches are rejected; orange channels are bad or excluded.{pink}")
+
+
+def _possible_montages(recording: Recording) -> list[str]:
+    first, *others = _MONTAGES
+    possible = [first]
+    for name in others:
+        with suppress(EegdepError):
+            apply_montage(excerpt(recording, 0, 1), _MONTAGES[name])
+            possible.append(name)
+    return possible
 
 
 def _filters(mains_hz: float | None) -> tuple[tuple[float, float], float | None]:

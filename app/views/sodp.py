@@ -100,7 +100,7 @@ def _choose_feature() -> str:
 def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], feature: str) -> None:
     known = [name for name in channels if len(reference.people("control", name, feature))]
     if not known:
-        st.info("The reference sample has the 19 electrodes, Fp1-T7 and Fp2-T8, and not these channels.")
+        st.info(wording.NO_REFERENCE)
         return
     groups, marked = reference.at(known, feature)
     label = f"{feature}, median of 8 s stretches ({reference.unit(feature)})"

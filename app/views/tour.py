@@ -12,6 +12,7 @@ from eegdep.figures import asymmetry, bands, reasons, wording
 from eegdep.figures.cards import card
 from eegdep.figures.results import claims_figure, confounds_figure
 from eegdep.figures.sodp import sodp_figure
+from eegdep.figures.tables import publication_of
 from eegdep.figures.topomap import topomap
 from eegdep.figures.traces import trace_figure
 from eegdep.preprocess.montage import FRONTOTEMPORAL, pick
@@ -21,6 +22,8 @@ from eegdep.screening.comparison import GROUPS, Comparison
 from eegdep.screening.outcome import DISCLAIMER, Screening
 from eegdep.screening.simulation import DEMOS
 from eegdep.study.storage import shipped_study
+
+_SAME_DATA = "deep-asymmetry"
 
 
 def render() -> None:
@@ -79,7 +82,7 @@ def _results() -> None:
     for column, name in zip(st.columns(2), GROUPS, strict=True):
         screening = _screening(name)
         column.html(card("result", screening, DEMOS[name].removeprefix("Simulated ")))
-        column.html(card("quality", screening.quality, _demo(name).recording.duration_s))
+        column.html(card("quality", screening.quality, _demo(name).recording))
 
 
 def _sodp() -> None:
@@ -131,12 +134,20 @@ def _no_verdict() -> None:
 
 
 def _papers() -> None:
+    result = next(result for result in _study().results if result.method == _SAME_DATA)
+    paper, ours = publication_of(_SAME_DATA), result.headline
+    assert paper is not None
     st.write(
-        "Many papers cut recordings into pieces, and train and test on pieces of the same people. A model can then "
-        "recognise the person. A new patient is a stranger, so the fair test keeps people apart: **by person**."
+        f"{result.title} was published at **{paper.accuracy:.0%}** on the same public recordings that we use. Tested "
+        f"as in its paper, on pieces of the people it was trained on, it reaches **{ours.paper_accuracy:.0%}** here. "
+        "That test leaks: a model can recognise the person. A new patient is a stranger, so the fair test keeps "
+        f"people apart. **By person** it reaches **{ours.balanced_accuracy:.0%}**."
     )
-    widgets.chart(claims_figure(_study(), height=440), "papers-and-new-people", grow=True)
-    st.caption("Our figures are all from the public HUSM recordings. Hatched bars come from tests that leak.")
+    widgets.chart(claims_figure(_study(), first=_SAME_DATA, height=420), "papers-and-new-people", grow=True)
+    st.caption(
+        "The other papers used other cohorts, so their gaps may come from the people as well as from the test. Our "
+        "figures are all from the public HUSM recordings. Hatched bars come from tests that leak."
+    )
 
 
 def _confounds() -> None:

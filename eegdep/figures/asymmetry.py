@@ -38,7 +38,7 @@ def electrode_matrices(comparison: Comparison, band: str, *, name: str, height: 
     """Draw the 16 × 16 matrix of a band's relative power for the recording and for each group."""
     channels = [name for name in MATRIX_CHANNELS if name in comparison.own.channels]
     if len(channels) < 2:
-        raise MissingChannelsError("The matrix needs 10-20 electrodes, such as F3 and F4. Map the channels.")
+        raise MissingChannelsError(f"The matrix uses {', '.join(MATRIX_CHANNELS)}. This recording has fewer than two.")
     groups, own = comparison.at(channels, f"{band}:relative-power")
     means = [mean_of_present(asymmetry_matrix(groups[group])) for group in GROUPS]
     labels = {"x": channels, "y": channels, "hovertemplate": "%{y} against %{x}: %{z:+.2f}<extra></extra>"}

@@ -6,6 +6,8 @@ from plotly.graph_objects import Figure
 from eegdep.errors import MissingChannelsError
 from eegdep.figures import head
 from eegdep.figures.style import ACCENT, MUTED, SECOND, WARNING, Spec, axis, figure, line
+from eegdep.figures.wording import channel_states
+from eegdep.io import Recording
 from eegdep.preprocess.quality import WINDOW_S, Quality
 from eegdep.preprocess.viewing import stretches
 
@@ -16,25 +18,27 @@ _STATES = {
     "clipped": (SECOND, "triangle-up"),
     "noisy": (WARNING, "x"),
     "bridged": (SECOND, "diamond"),
+    "excluded": (WARNING, "circle-open"),
+    "not judged": (MUTED, "circle"),
 }
 _ROWS = {"marked": "Excluded", "blink": "Blinks (kept)"}
 
 
-def channel_map(quality: Quality, *, height: int = 360) -> Figure:
+def channel_map(quality: Quality, recording: Recording, *, height: int = 360) -> Figure:
     """Draw each checked channel's state on the head, by colour and by shape."""
     placed = [channel for channel in quality.channels if head.ends(channel.name)]
     if not placed:
         raise MissingChannelsError("A head map needs channels at known places. Map the channels to electrodes.")
-    centre = np.zeros((1, 2))
+    centre, states = np.zeros((1, 2)), channel_states(quality, recording)
     traces = [head.outline(centre)]
     for state, (colour, symbol) in _STATES.items():
-        if found := [channel for channel in placed if channel.status == state]:
+        if found := [channel for channel in placed if states[channel.name] == state]:
             x, y = np.vstack([head.places(channel.name) for channel in found]).T
             labels: Spec = {"text": [channel.name for channel in found], "textposition": head.label_sides(y)}
             hover = [f"{c.name}: {state}, {c.amplitude_uv:.1f} µV, artefacts {c.artefact_share:.0%}" for c in found]
             marks: Spec = {"mode": "markers+text", "marker": {"color": colour, "symbol": symbol, "size": 14}}
-            named: Spec = {"name": f"{state.title()} ({len(found)})", "hovertext": hover, "hoverinfo": "text"}
-            traces.append(line(x, y, **marks, **labels, **named, textfont={"size": 11}))
+            named: Spec = {"name": f"{state.capitalize()} ({len(found)})", "hovertext": hover, "hoverinfo": "text"}
+            traces.append(line(x, y, **marks, **labels, **named, textfont={"size": 11}, cliponaxis=False))
     margin = {"l": 0, "r": 0, "t": 30, "b": 0}
     return figure(traces, height=height, showlegend=True, margin=margin, **head.head_axes(centre))
 

@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from eegdep.figures.wording import pointing_to_facts
 from eegdep.methods.recipe import Publication
 from eegdep.methods.registry import all_methods
 from eegdep.screening.card import ModelCard
@@ -142,6 +143,7 @@ def batch_table(batch: Batch) -> pd.DataFrame:
     ]
     rows += [(failure.file, "failed", None, None, None, None, failure.reason) for failure in batch.failures]
     frame = pd.DataFrame(rows, columns=["File", "Outcome", "Score", "90% low", "90% high", "Clean (s)", "Notes"])
+    frame["Notes"] = frame["Notes"].map(pointing_to_facts)
     return frame.astype({"Score": float, "90% low": float, "90% high": float, "Clean (s)": "Int64"})
 
 

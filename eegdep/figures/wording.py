@@ -6,7 +6,9 @@ from typing import NamedTuple
 from eegdep.io import Recording
 from eegdep.preprocess.montage import electrodes_of
 from eegdep.preprocess.quality import LEAST_CLEAN_S, WINDOW_S, Quality
+from eegdep.preprocess.repair import Edits
 from eegdep.screening.bundle import reference_of
+from eegdep.screening.card import ModelCard
 from eegdep.screening.outcome import Screening
 
 SODP_MEANINGS = {
@@ -31,8 +33,15 @@ Z_SCORE = (
     "A z-score is the distance from the healthy controls' mean, in standard deviations (SD). They are a small "
     "reference sample, not norms, and about one value in twenty lies beyond ±2 by chance."
 )
+NO_REFERENCE = "The reference sample has the 19 electrodes, Fp1-T7 and Fp2-T8, and not these channels."
+SUB_BANDS = (
+    "These values are relative to the signal's size. The sub-bands overlap, so strong beta also shows as gamma, and "
+    "the maps can differ from those of band power."
+)
 ASYMMETRY = "Asymmetry describes a recording. It is not an established marker of depression."
 RANGE = "A model answers only for recordings like those it was trained on. Each bar must stay within the limit."
+UNDO_EDITS = "Undo the edits to get a result. The model covers this recording without them."
+BEFORE_CALIBRATION = "Before calibration, at the training site"
 
 
 class Measure(NamedTuple):
@@ -46,6 +55,11 @@ class Measure(NamedTuple):
 def without_flags(message: str) -> str:
     """Drop the command-line flags that a message names in brackets."""
     return re.sub(r" \(--[^)]*\)", "", message)
+
+
+def pointing_to_facts(message: str) -> str:
+    """Name the control for a rate, unit or cap in place of its flag, on the pages that take many files."""
+    return without_flags(re.sub(r"\(--(?:sfreq|unit|cap)\b[^)]*\)", "(see “Rate, unit and cap”)", message))
 
 
 def duration(seconds: float) -> str:
@@ -70,6 +84,44 @@ def feature_title(feature: str) -> str:
 def feature_label(feature: str, unit: str) -> str:
     """Return an axis title with the unit."""
     return f"{feature_title(feature)} ({unit or 'no unit'})"
+
+
+def trust(model: ModelCard) -> str:
+    """Say how well a model did, without a technical term."""
+    if site := model.site:
+        if site.simulated:
+            return "It was calibrated on simulated recordings, so it says nothing about real people."
+        return (
+            f"Of {site.recordings} healthy people at its site, it wrongly called {site.false_alarms} depression-like. "
+            "So few people give only a rough idea. How many depressed people it finds there is unknown."
+        )
+    found = model.evaluation
+    low, high = (round(100 * end) for end in found.intervals["balanced_accuracy"])
+    said = (
+        f"It sorted about {100 * found.metrics.balanced_accuracy:.0f} of 100 new people rightly ({low} to {high}; "
+        "guessing gives 50)."
+    )
+    if not model.beats_chance:
+        return f"{said} That may be chance, so it gives no verdict."
+    if found.audit and (baseline := found.audit.baseline).follows_diagnosis:
+        fact = "way of recording" if baseline == found.audit.confounds[-1] else baseline.fact
+        return (
+            f"{said} The {fact} alone sorted {100 * baseline.balanced_accuracy:.0f}, so the model may have learnt "
+            "the set-up and not the illness."
+        )
+    return said
+
+
+def validated_as(model: ModelCard) -> str:
+    """Name what a card's accuracy belongs to, which is not a calibrated model's site."""
+    return BEFORE_CALIBRATION if model.site else model.title
+
+
+def edits_note(edits: Edits) -> str:
+    """Say what was edited by hand, or nothing."""
+    excluded = [*(f"{start:g} to {stop:g} s" for start, stop in edits.stretches), *edits.channels]
+    done = [f"Excluded: {', '.join(excluded)}."] * bool(excluded) + ["ICA was switched on."] * edits.ica
+    return " ".join(["This recording was edited by hand.", *done]) if done else ""
 
 
 def reference_note(screening: Screening) -> str:
@@ -98,21 +150,31 @@ def recording_facts(recording: Recording) -> list[Measure]:
     ]
 
 
-def quality_grade(quality: Quality) -> str:
+def channel_states(quality: Quality, recording: Recording) -> dict[str, str]:
+    """Return each channel's state. Neither an estimate nor a signal that is not EEG counts as good."""
+    passed = "not judged" if quality.not_eeg else "good"
+    states = {channel.name: passed if channel.status == "good" else channel.status for channel in quality.channels}
+    return states | dict.fromkeys(recording.estimated, "excluded")
+
+
+def quality_grade(quality: Quality, recording: Recording) -> str:
     """Return the quality in a word or two."""
-    return "Not usable" if not quality.usable else "Usable after repair" if quality.repaired else "Usable"
+    if not quality.usable:
+        return "Unusable"
+    return "Usable after repair" if quality.repaired or recording.estimated else "Usable"
 
 
-def quality_measures(quality: Quality, duration_s: float) -> list[Measure]:
+def quality_measures(quality: Quality, recording: Recording) -> list[Measure]:
     """Return every measure of quality, the most telling first."""
     clean = Measure(
         "Clean signal",
-        f"{quality.clean_s:.0f} of {duration_s:.0f} s",
+        f"{quality.clean_s:.0f} of {recording.duration_s:.0f} s",
         f"Time free of the artefacts below. A result needs {LEAST_CLEAN_S:.0f} s.",
     )
     if not quality.channels:
         return [clean]
-    bad = ", ".join(f"{channel.name} ({channel.status})" for channel in quality.channels if channel.is_bad)
+    bad = {channel.name: str(channel.status) for channel in quality.channels if channel.is_bad}
+    bad |= dict.fromkeys(recording.estimated, "excluded, estimated")
     mains = (
         f"{quality.mains_uv:.{1 if quality.mains_uv >= 1 else 2}f} µV at {quality.mains_hz:g} Hz"
         if quality.mains_hz
@@ -129,14 +191,16 @@ def quality_measures(quality: Quality, duration_s: float) -> list[Measure]:
         clean,
         Measure(
             "Bad channels",
-            bad or "None",
+            ", ".join(f"{name} ({state})" for name, state in bad.items())
+            or ("Not judged" if quality.not_eeg else "None"),
             "Flat, noisy, clipped, or bridged to a neighbour by gel. A few are estimated from the others.",
         ),
         Measure("Eyes, by the signal", (quality.eyes or "unclear").title(), "Judged from blinks and the alpha rhythm."),
         Measure(
             "Split-half reliability",
             _number(quality.reliability, "{:.2f}"),
-            "How well the spectra of the first and second halves agree, up to 1.",
+            "How well the spectra of the two halves agree, up to 1. About 0.9 is usual. Below 0.7, look for "
+            "drowsiness or a loose electrode. It does not change the result.",
         ),
         Measure("Typical size", _number(quality.amplitude_uv, "{:.1f} µV"), "Standard deviation in 1–40 Hz."),
         Measure("Mains hum", mains, "Pick-up from the power lines. It is filtered out."),

@@ -24,6 +24,11 @@ class Comparison:
     own: Profile
     groups: dict[Group, Array]
 
+    @property
+    def has_reference(self) -> bool:
+        """Whether the reference controls have any of the recording's channels."""
+        return bool(np.isfinite(self.groups["control"]).any())
+
     def unit(self, feature: str) -> str:
         """Return a feature's unit, empty for none."""
         return FAMILIES[self.family].units[feature]

@@ -80,7 +80,8 @@ def _sodp(epochs: Epochs) -> Array:
 def _pairs(epochs: Epochs) -> FeatureTable:
     pairs = [pair for pair in PAIRS if set(pair) <= set(epochs.channels)]
     if not pairs:
-        raise MissingChannelsError("Asymmetry needs a left and a right electrode, such as F3 and F4. Map the channels.")
+        listed = ", ".join(map("/".join, PAIRS))
+        raise MissingChannelsError(f"Asymmetry uses the pairs {listed}. This recording has none of them.")
     measures = channel_measures(*welch_psd(epochs.data, epochs.sfreq))
     left, right = (measures[:, [epochs.channels.index(pair[side]) for pair in pairs]] for side in (0, 1))
     names = tuple("/".join(pair) for pair in pairs)

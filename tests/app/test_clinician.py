@@ -9,10 +9,11 @@ import pytest
 from playwright.sync_api import expect
 
 from app.navigation import SECTIONS
+from eegdep.figures.wording import trust
 from eegdep.io import read
 from eegdep.preprocess.repair import Edits, apply_edits
 from eegdep.screening.bundle import load_model
-from eegdep.screening.outcome import HEADLINES, NEXT_STEPS, screen
+from eegdep.screening.outcome import screen
 from eegdep.screening.simulation import simulate, to_edf
 from scripts.browser import await_result, choose, open_page, settle, upload
 from tests.generated import changed, eeg
@@ -56,11 +57,8 @@ def walk(page, server, path):
     expect(result.locator(".score")).to_have_text(f"{found['score']:.2f}")
     expect(result).to_contain_text("{:.2f} to {:.2f}".format(*found["interval"]))
     expect(quality).to_contain_text(f"{found['quality']['clean_s']:.0f} of {facts['duration_s']:.0f} s")
-    for shown in (
-        page.get_by_text(HEADLINES[found["outcome"]]),
-        page.get_by_text(NEXT_STEPS[found["outcome"]]),
-        quality,
-    ):
+    screening = screen(read(path))
+    for shown in (page.get_by_text(screening.headline), page.get_by_text(screening.advice), quality):
         expect(shown).to_be_in_viewport(ratio=1)
     await_result(page)
     other = screen(read(path), "band-power")
@@ -117,7 +115,7 @@ def test_the_result_follows_edits_and_ica_shows_what_it_removed(page, tmp_path):
     edited = screen(apply_edits(read(path), Edits(stretches=((10, 20),))))
     assert edited.quality.clean_s < screen(read(path)).quality.clean_s
     expect(page.locator(".result")).to_contain_text(f"{edited.quality.clean_s:.0f} s clean")
-    expect(page.locator(".shapelayer path[style*='230, 159, 0']")).to_have_count(1)
+    expect(page.locator(".shapelayer path[style*='132, 144, 156']")).to_have_count(1)
     settle(page)
     choose(page, "Exclude channels", "C3")
     page.keyboard.press("Escape")
@@ -143,7 +141,7 @@ def test_prevalence_model_and_eyes_can_be_set_and_two_recordings_compared(page):
     await_result(page)
     card = load_model("band-power").card
     choose(page, "Model", card.title)
-    expect(page.locator(".card", has_text="How far to trust it")).to_contain_text(card.evidence)
+    expect(page.locator(".card", has_text="How far to trust it")).to_contain_text(trust(card))
 
     open_page(page, "Side by side")
     press(page, "Simulated healthy control")
@@ -163,7 +161,8 @@ def test_without_a_verdict_the_raw_score_is_set_apart_and_calibration_is_offered
     expect(page.locator(".score")).to_be_hidden()
     page.get_by_text("Raw model output").click()
     expect(page.locator(".score")).to_be_visible()
-    page.get_by_role("link", name="Calibrate the model").click()
+    await_result(page)
+    press(page, "Calibrate the model")
     expect(page).to_have_title("Calibrate · eegdep")
 
 

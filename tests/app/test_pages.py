@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from app.case import Case, Source
+from app import access
+from app.case import Case, Source, read_source
 from eegdep.io import Annotation, read
 from eegdep.preprocess.montage import pick
+from eegdep.screening.bundle import load_model
+from eegdep.screening.shelf import Shelf
+from eegdep.screening.simulation import simulate
 from tests.generated import changed, eeg
 
 PAGES = ("screen", "quality", "signals", "sodp", "asymmetry", "maps", "compare", "pair")
@@ -102,3 +106,34 @@ def test_every_family_of_features_can_be_compared():
         test.selectbox[0].select_index(index).run()
         assert not test.error
         assert "controls and" in test.markdown[0].value
+
+
+def test_an_own_model_that_applies_is_offered_and_stays_chosen_on_the_next_visit(tmp_path, monkeypatch):
+    monkeypatch.setattr(access, "visitor_folder", lambda: tmp_path)
+    shelf, model = Shelf(tmp_path / "models"), load_model("sodp")
+    own = shelf.save(replace(model, card=replace(model.card, id="Ours", title="Ours")))
+    pairs = pick(simulate("control", duration_s=60), own.card.channels)
+    next(button for button in run("screen", pairs).button if button.label == "Screen with Ours").click().run()
+    test = run("screen", pairs)
+    assert test.selectbox(key="screen-model").value == "own:Ours:Ours"
+    test.selectbox(key="screen-model").select("default").run()
+    assert shelf.chosen() is None
+    shelf.choose(own)
+    shelf.delete(own)
+    assert list(shelf.folder.iterdir()) == []
+
+
+def test_channels_that_the_reference_lacks_get_a_note_and_only_their_own_montages():
+    recording = replace(pick(eeg(), ["F7", "F8", "P7", "P8"]), channels=("AF7", "AF8", "TP9", "TP10"))
+    for name, note in (("maps", "not these channels"), ("asymmetry", "uses the pairs")):
+        test = run(name, recording)
+        assert not test.error
+        assert note in test.info[0].value
+    assert run("signals", recording).selectbox[0].options == ["Referential", "Average"]
+
+
+def test_an_uploaded_public_recording_is_recognised(real_data):
+    name = "H S1 EC.edf"
+    content = (real_data / "husm" / name).read_bytes()
+    assert read_source(Source(name=name, files={name: content})).source.from_husm
+    assert not read_source(Source(name=name, files={name: content[:-1]})).source.from_husm

@@ -13,7 +13,7 @@ from plotly.graph_objects import Figure
 from eegdep.errors import MissingChannelsError
 from eegdep.features.asymmetry import MATRIX_CHANNELS
 from eegdep.features.sodp import SODP_FEATURES, sodp_features
-from eegdep.figures import asymmetry, bands, head, quality, reasons
+from eegdep.figures import asymmetry, bands, head, quality, reasons, wording
 from eegdep.figures.boxes import channel_boxes, group_boxes
 from eegdep.figures.csv import to_csv
 from eegdep.figures.sodp import sodp_figure
@@ -122,7 +122,7 @@ def test_every_figure_passes_the_validation_that_is_skipped_for_speed():
     figures = [
         matrices,
         marked_simulated(bands.z_maps(beside["bands"], relative=True)),
-        quality.channel_map(result.quality),
+        quality.channel_map(result.quality, recording),
         quality.timeline(result.quality),
         reasons.range_figure(result.departures),
         *(draw(explanation) for draw in (reasons.score_course, reasons.band_pushes, reasons.channel_pushes)),
@@ -150,3 +150,23 @@ def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
     frame = pd.DataFrame({"=name": ["=1+1", " @x", "-a", "é"], "value": [-1.5, 2, None, 4]})
     rows = list(csv.reader(io.StringIO(to_csv(frame).decode("utf-8-sig"))))
     assert rows == [["'=name", "value"], ["'=1+1", "-1.5"], ["' @x", "2.0"], ["'-a", ""], ["é", "4.0"]]
+
+
+def test_neither_an_estimate_nor_a_signal_that_is_not_eeg_is_drawn_as_good():
+    recording = replace(eeg(seconds=12), estimated=("C3",))
+    found = screen(recording).quality
+    for not_eeg, rest in ((False, "Good (18)"), (True, "Not judged (18)")):
+        figure = quality.channel_map(replace(found, not_eeg=not_eeg), recording)
+        assert {trace.name for trace in figure.data[1:]} == {rest, "Excluded (1)"}
+
+
+def test_close_annotations_are_joined_or_cut_short():
+    notes = [Annotation(0, 0, "Recording starts here"), Annotation(1, 0, "a"), Annotation(1.1, 0, "b")]
+    labels = trace_figure(eeg(seconds=10), annotations=notes).layout.annotations[:-1]
+    assert [label.text for label in labels] == ["Recordi…", "a · b"]
+    assert labels[0].hovertext == notes[0].text
+
+
+def test_a_flag_gives_way_to_the_control_that_sets_it():
+    said = wording.pointing_to_facts("Give the rate (--sfreq) and layout (--layout).")
+    assert said == "Give the rate (see “Rate, unit and cap”) and layout."

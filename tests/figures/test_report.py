@@ -7,8 +7,11 @@ import pytest
 
 from eegdep.errors import OptionError
 from eegdep.figures.report import report
+from eegdep.figures.wording import BEFORE_CALIBRATION, UNDO_EDITS, trust
 from eegdep.io import Annotation, read_upload
-from eegdep.screening.outcome import DISCLAIMER, HEADLINES, screen
+from eegdep.preprocess.repair import Edits, apply_edits
+from eegdep.screening.card import SiteReport
+from eegdep.screening.outcome import CALIBRATE, DISCLAIMER, HEADLINES, screen
 from eegdep.screening.simulation import demo_file, simulate
 from scripts.browser import visit
 from tests.generated import eeg
@@ -19,7 +22,7 @@ from tests.optional import chromium
 def screened(outcome):
     if outcome == "inconclusive":
         result, recording = screened("control-like")
-        return replace(result, outcome=outcome, score=0.48, interval=(0.3, 0.7), reasons=("Too close.",)), recording
+        return replace(result, outcome=outcome, score=0.48, interval=(0.3, 0.7), causes=("Too close.",)), recording
     recording = {
         "depression-like": lambda: simulate("depressed", duration_s=60),
         "control-like": lambda: simulate("control", duration_s=60),
@@ -38,7 +41,7 @@ def test_a_report_states_outcome_evidence_and_limits_and_a_score_only_where_it_a
     result, recording = screened(outcome)
     page = report(result, recording)
     text, card = words(page), result.model.card
-    for sentence in (HEADLINES[outcome], DISCLAIMER, card.evidence, *card.limits, "Clean signal", "numpy"):
+    for sentence in (result.headline, result.advice, DISCLAIMER, card.evidence, *card.limits, "Clean signal", "numpy"):
         assert sentence in text
     assert ('<div class="gauge">' in page) == ("What drove the score" in text) == result.applies
     assert ("are right" in text) == outcome.endswith("-like")
@@ -51,6 +54,32 @@ def test_the_meaning_follows_the_prevalence():
     assert f"Of 100 depression-like results, about {right} are right" in report(result, recording, prevalence=0.3)
     with pytest.raises(OptionError):
         report(result, recording, prevalence=30)
+
+
+def test_edits_are_stated_first_and_undoing_them_replaces_the_advice_to_calibrate():
+    edits = Edits(stretches=((0, 4),), channels=("C3",))
+    recording = apply_edits(screened("not-applicable")[1], edits)
+    text = words(report(screen(recording), recording, edits=edits, advice=UNDO_EDITS))
+    first = text[: text.index("The model's evidence")]
+    for sentence in ("edited by hand. Excluded: 0 to 4 s, C3.", "C3 (excluded, estimated)", UNDO_EDITS):
+        assert sentence in first
+    assert CALIBRATE not in text
+
+
+def test_a_calibrated_model_does_not_claim_the_training_sites_accuracy():
+    result, recording = screened("unusable")
+    site = SiteReport(recordings=12, false_alarms=1, control_like=9)
+    card = replace(result.model.card, id="Ours", title="Ours", site=site)
+    page = report(replace(result, model=replace(result.model, card=card)), recording)
+    assert page.count(BEFORE_CALIBRATION) == 2  # above the limits, and in the chart
+    assert "Ours (Ours)" not in page
+    assert "of 100" not in trust(card)
+
+
+def test_trust_is_told_in_people():
+    card = screened("unusable")[0].model.card
+    assert f"about {100 * card.evaluation.metrics.balanced_accuracy:.0f} of 100 new people" in trust(card)
+    assert f"The {card.evaluation.audit.baseline.fact} alone" in trust(card)
 
 
 def test_what_a_file_says_stays_text_and_its_annotations_and_device_stay_out():
