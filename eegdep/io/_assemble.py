@@ -16,7 +16,6 @@ from eegdep.io.electrodes import canonical
 from eegdep.io.options import MissingFactError, Preview, ReadOptions
 from eegdep.io.recording import Annotation, Recording
 
-_BRIDGED_S = 0.02
 _LARGEST_VALUE = 1e30
 _BOUNDARY = re.compile(r"(?:(?:BAD|EDGE)[ _])?boundary", re.IGNORECASE)
 
@@ -34,6 +33,10 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
         data = source.load(rows, start, stop)
         data, rows, holes = _fill(data, rows, source.labels, sfreq, notes)
     _scale(data, source, options, rows, sfreq, notes)
+    channels = tuple(naming.names[row] for row in rows)
+    if naming.reference and naming.reference not in channels:
+        data, channels = np.vstack([data, np.zeros(data.shape[1])]), (*channels, naming.reference)
+        notes.append(f"The reference {naming.reference} is not stored, and is added as a channel of zeros.")
     stated = source.sfreq if source.sfreq and _is_rate(source.sfreq) else sfreq
     marks = [m for m in source.annotations[: _limits.MAX_ANNOTATIONS] if math.isfinite(m.onset_s + m.duration_s)]
     # A boundary lies on the sample after the break, or half a sample before it.
@@ -46,7 +49,7 @@ def assemble(source: Source, options: ReadOptions) -> Recording:
     return Recording(
         data=data,
         sfreq=sfreq,
-        channels=tuple(naming.names[row] for row in rows),
+        channels=channels,
         gaps=tuple(gaps),
         annotations=(*(Annotation(m.onset_s, m.duration_s, hide(m.text)) for m in marks), *holes),
         other_channels=tuple(label for row, label in enumerate(source.labels) if row not in rows),
@@ -99,6 +102,10 @@ def _rate(source: Source, options: ReadOptions, rows: Sequence[int], notes: list
     sfreq = options.sfreq or source.sfreq
     if sfreq is None or not _is_rate(sfreq):
         cause = "The file does not show its sampling rate" if sfreq is None else f"{sfreq:g} Hz is no EEG rate"
+        if source.rival_rates:
+            cause = (
+                f"By what the file states, its rate may be {' or '.join(f'{r:g}' for r in source.rival_rates[:8])} Hz"
+            )
         raise MissingFactError(f"{cause}. Give the rate in Hz (--sfreq).", ("sfreq",), _preview(source, rows))
     if options.sfreq and options.sfreq != source.sfreq:
         instead = f", not the file's {source.sfreq:g} Hz" if source.sfreq else ""
@@ -147,7 +154,7 @@ def _fill(
     for channel, lost in zip(data, missing, strict=True):
         channel[lost] = np.interp(np.flatnonzero(lost), np.flatnonzero(~lost), channel[~lost])
     edges = np.flatnonzero(np.diff(missing.any(axis=0), prepend=False, append=False)).reshape(-1, 2) / sfreq
-    holes = [Annotation(a, b - a, "BAD missing samples") for a, b in edges.tolist() if b - a > _BRIDGED_S]
+    holes = [Annotation(a, b - a, "BAD missing samples") for a, b in edges.tolist() if b - a > _limits.BRIDGED_S + 1e-9]
     if missing.any():
         marked = f" {len(holes)} longer stretch(es) are left out of analysis." if holes else ""
         notes.append(f"{missing.sum()} missing or non-finite value(s) are interpolated.{marked}")

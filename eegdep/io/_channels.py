@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from eegdep.errors import ReadError
 from eegdep.io import _caps
-from eegdep.io.electrodes import _SPELLINGS, _parts, canonical, split_pair
+from eegdep.io.electrodes import _SPELLINGS, _parts, canonical, is_electrode, split_pair
 from eegdep.io.options import ReadOptions
 
 _NOT_EEG = re.compile(
@@ -19,15 +19,19 @@ _NOT_EEG = re.compile(
 )
 _NOT_SCALP = re.compile(r"\$?[AM][12]|[LR]PA|[LR]M|NAS|NZ|NOSE|GND|REF|CMS|DRL|\d+[AR]|[.-]*")
 _PIN = re.compile(r"[ACFIMOPT]\d{1,3}")
+_RUNNING_NUMBER = re.compile(r"\s*(?:ch(?:an(?:nel)?)?[ _]?)?\d+[\s._:-]+", re.IGNORECASE)
+_USUAL_REFERENCES = ("CZ", "FCZ", "CPZ", "FZ", "PZ")
+_FEWEST_TO_SHARE = 8
 _LAST_POSITION = {"A": 2, "M": 2, "O": 10, "I": 2, "C": 6}
 
 
 @dataclass(frozen=True)
 class Naming:
-    """The name of each EEG channel by its row in the file, and what was assumed."""
+    """The name of each EEG channel by its row in the file, what was assumed, and a reference that has no row."""
 
     names: dict[int, str]
     notes: tuple[str, ...]
+    reference: str | None = None
 
 
 def name_channels(
@@ -35,10 +39,11 @@ def name_channels(
 ) -> Naming:
     """Name the EEG channels. `not_eeg` holds the rows that the file itself declares to be something else."""
     notes: list[str] = []
-    parts = {row: _parts(label) for row, label in enumerate(labels) if row not in not_eeg}
+    plain = _without_running_numbers(labels)
+    parts = {row: _parts(label) for row, label in enumerate(plain) if row not in not_eeg}
     numbered = _numbered_rows(parts)
-    parts = {row: part for row, part in parts.items() if row in numbered or not _is_other(labels[row], part[0])}
-    names = _by_label(labels, {row: part for row, part in parts.items() if row not in numbered}, notes)
+    parts = {row: part for row, part in parts.items() if row in numbered or not _is_other(plain[row], part[0])}
+    names = _by_label(plain, {row: part for row, part in parts.items() if row not in numbered}, notes)
     on_cap = _by_cap(labels, parts, names, options.cap, egi, notes)
     unknown = {row: _own_name(labels[row]) for row in parts if row not in names and row not in on_cap}
     mostly_named = len(names) >= min(8, len(unknown))
@@ -51,7 +56,23 @@ def name_channels(
             f"The positions of {listed(strangers)} are unknown. "
             "Map them to electrodes (--map LABEL=ELECTRODE) or name the cap (--cap)."
         )
-    return Naming(names, tuple(notes))
+    return Naming(names, tuple(notes), _absent_reference(parts, names))
+
+
+def _without_running_numbers(labels: Sequence[str]) -> list[str]:
+    """Cut `1 Fp1` and `Ch2-Fp2` to the electrodes, unless those repeat, as a reference does in `Ch1-Cz`, `Ch2-Cz`."""
+    rests = {label: label[match.end() :] for label in labels if (match := _RUNNING_NUMBER.match(label))}
+    electrodes = [name for rest in rests.values() if (name := canonical(rest))]
+    distinct = len(set(electrodes)) > max(1, len(electrodes) / 2)
+    return [rests.get(label, label) if distinct else label for label in labels]
+
+
+def _absent_reference(parts: Mapping[int, tuple[str, str]], names: Mapping[int, str]) -> str | None:
+    """Return the scalp electrode against which the others were recorded, if the file has no channel for it."""
+    shared = Counter(parts[row][1] for row, name in names.items() if row in parts and is_electrode(name))
+    reference, count = shared.most_common(1)[0] if shared else ("", 0)
+    absent = all(active != reference for active, _ in parts.values())
+    return _SPELLINGS[reference] if absent and reference in _USUAL_REFERENCES and count >= _FEWEST_TO_SHARE else None
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -23,3 +23,5 @@ TIME_LIMIT_S = 120.0
 """For an isolated reader, which gets one more second for every 5 MB."""
 
 MAX_CHILD_BYTES = 6 * 2**30
+BRIDGED_S = 0.02
+"""The longest hole that is interpolated and still analysed."""

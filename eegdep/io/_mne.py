@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eegdep._types import Array
+from eegdep.errors import ReadError
 from eegdep.io._assemble import assemble
 from eegdep.io._channels import listed
 from eegdep.io._source import SIMULATION, Source, in_blocks
@@ -40,6 +41,13 @@ def to_mne(recording: Recording) -> "mne.io.RawArray":
 
 def from_mne(raw: "mne.io.BaseRaw", options: ReadOptions | None = None) -> Recording:
     """Return the EEG channels of an MNE `Raw`, by the same rules as for a file."""
+    import mne
+
+    if not isinstance(raw, mne.io.BaseRaw):
+        raise ReadError(
+            f"from_mne takes an MNE Raw, not {type(raw).__name__}. Give it the continuous recording, "
+            "or give a file, also one of epochs, to eegdep.read."
+        )
     return assemble(source_of(raw, "MNE", unit="V"), options or ReadOptions())
 
 

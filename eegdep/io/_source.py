@@ -26,6 +26,8 @@ class Source:
     ----------
     load
         Takes rows, a first sample and an end; returns a new float64 array of shape (rows, samples).
+    rival_rates
+        The rates that the file states, where they disagree and `sfreq` is therefore None.
     units
         The unit of each channel's values as the file spells it, blank where it says nothing.
     usual_unit
@@ -42,6 +44,7 @@ class Source:
     sfreq: float | None
     samples: int
     load: Load
+    rival_rates: tuple[float, ...] = ()
     usual_unit: str | None = None
     not_eeg: frozenset[int] = frozenset()
     gaps: tuple[int, ...] = ()
@@ -55,6 +58,13 @@ class Source:
     def noting(self, *notes: str) -> "Source":
         """Return a copy with more notes."""
         return replace(self, notes=(*self.notes, *notes))
+
+    def stating(self, rates: Iterable[float], where: str) -> "Source":
+        """Return a copy with the rate that is stated `where`, or with the rivals if there are several."""
+        distinct = tuple(dict.fromkeys(rates))
+        if len(distinct) != 1:
+            return replace(self, rival_rates=distinct)
+        return replace(self, sfreq=distinct[0]).noting(f"A rate of {distinct[0]:g} Hz is stated {where} (--sfreq).")
 
 
 def loader(array: Array) -> Load:

@@ -71,5 +71,5 @@ def _explain(channels: Sequence[str], missing: Sequence[str]) -> str:
     shown = ", ".join(channels[:24]) + (", …" if len(channels) > 24 else "")
     return (
         f"{lack} Its channels are {shown}. If it has these electrodes under other labels, map them "
-        "(--map LABEL=ELECTRODE); otherwise use a method that needs fewer."
+        "(--map LABEL=ELECTRODE); otherwise this analysis needs a recording that has them."
     )

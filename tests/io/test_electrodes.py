@@ -65,6 +65,20 @@ def test_labels_that_share_one_reference_are_electrodes(opened):
     assert opened(edf(labels=("Fp1-T3", "Fp2-T4"))).channels == ("Fp1-T7", "Fp2-T8")
 
 
+@pytest.mark.parametrize(("reference", "count", "added"), [("Cz", 8, ("Cz",)), ("Cz", 7, ()), ("O2", 8, ())])
+def test_a_usual_reference_that_is_not_stored_is_added_as_zeros(opened, reference, count, added):
+    names = ("Fp1", "Fp2", "F3", "F4", "C3", "C4", "P3", "P4")[:count]
+    recording = opened(edf(labels=[f"{name}-{reference}" for name in names]))
+    assert recording.channels == (*names, *added)
+    np.testing.assert_array_equal(recording.data, np.pad(signal(count), ((0, len(added)), (0, 0))))
+
+
+def test_running_numbers_are_no_part_of_a_name(opened):
+    assert opened(edf(labels=("1 Fp1", "2 Fp2", "3 ECG"))).channels == ("Fp1", "Fp2")
+    assert opened(edf(labels=("Ch1-Fp1", "Ch2-T3"))).channels == ("Fp1", "T7")
+    assert opened(edf(labels=("Ch1-Cz", "Ch2-Cz"))).channels == ("Ch1-Cz", "Ch2-Cz")
+
+
 def test_a_repeated_pair_is_used_once(opened):
     recording = opened(edf(labels=("FP1-F7", "T8-P8", "F7-T7", "T8-P8")))
     assert recording.channels == ("Fp1-F7", "T8-P8", "F7-T7")

@@ -96,6 +96,33 @@ def test_fif_epochs_are_kept_apart(tmp_path):
     assert recording.gaps == (400,)
 
 
+@pytest.mark.parametrize(
+    ("overlap", "baseline", "dropped", "gaps"),
+    [
+        (0, None, [], ()),
+        (0.75, None, [], ()),
+        (0.5, (0, 0.1), [], ()),
+        (0, (0, 0.1), [], (200, 400, 600)),
+        (0.5, None, [2], ()),
+    ],
+)
+def test_fif_epochs_that_overlap_or_adjoin_give_the_signal_once(tmp_path, overlap, baseline, dropped, gaps):
+    raw = to_mne(ORIGINAL).set_annotations(None)
+    epochs = mne.make_fixed_length_epochs(raw, 1, overlap=overlap, preload=True, verbose="error")
+    epochs.drop(dropped, verbose="error").apply_baseline(baseline, verbose="error")
+    epochs.save(tmp_path / "a-epo.fif", verbose="error")
+    recording = read(tmp_path / "a-epo.fif")
+    assert (recording.duration_s, recording.gaps) == (4, gaps)
+    for run in recording.runs:
+        np.testing.assert_allclose(np.diff(recording.data[:, run]), np.diff(signal()[:, run]), atol=1e-3)
+    assert any("overlap" in note for note in recording.notes) == bool(overlap)
+
+
+def test_from_mne_says_that_it_takes_a_raw():
+    with pytest.raises(ReadError, match="takes an MNE Raw, not str"):
+        from_mne("a_raw.fif")
+
+
 def test_fif_under_another_name_and_cut_short(tmp_path, opened):
     to_mne(ORIGINAL).save(tmp_path / "a_raw.fif", buffer_size_sec=1, verbose="error")
     content = (tmp_path / "a_raw.fif").read_bytes()
@@ -341,6 +368,18 @@ def test_npz_has_names_and_pickled_arrays_are_never_loaded(tmp_path):
     np.save(tmp_path / "b.npy", cell({}))
     with pytest.raises(ReadError, match="Python objects"):
         read(tmp_path / "b.npy")
+
+
+@pytest.mark.parametrize(("labels", "note"), [(np.array(LABELS, object), "Python objects"), (LABELS[:3], "3 labels")])
+def test_labels_that_cannot_be_used_are_noted(tmp_path, labels, note):
+    np.savez(tmp_path / "a.npz", data=signal(), sfreq=200, ch_names=labels)
+    assert note in " ".join(read(tmp_path / "a.npz").notes)
+
+
+def test_variables_that_disagree_on_the_rate_are_asked_about(tmp_path):
+    np.savez(tmp_path / "a.npz", data=signal(), fs=256, srate=512)
+    with pytest.raises(MissingFactError, match="256 or 512 Hz"):
+        read(tmp_path / "a.npz")
 
 
 def test_missing_samples_are_bridged_and_long_holes_marked(tmp_path):

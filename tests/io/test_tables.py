@@ -113,10 +113,38 @@ def test_times_that_come_in_bursts_give_the_nominal_rate(opened):
     assert (recording.sfreq, recording.gaps) == (200, ())
 
 
-@pytest.mark.parametrize("leap", [0.005, 30, -2])
+@pytest.mark.parametrize("leap", [0.0075, 0.025, 30, -2])
 def test_a_leap_in_time_is_a_gap(opened, leap):
     recording = opened(table(lambda t: f"{t + leap * (t >= 2):.4f}"))
     assert (recording.sfreq, recording.gaps) == (200, (400,))
+
+
+@pytest.mark.parametrize("start", [0, 201])
+def test_a_few_dropped_rows_are_interpolated(opened, start):
+    lines = table(lambda t: f"{t + 9 * (t >= 3):.3f}").splitlines()
+    del lines[301:305], lines[101]
+    recording = opened("\n".join(lines), start_s=start / 200)
+    assert (recording.sfreq, recording.gaps, recording.annotations) == (200, (600 - start,), ())
+    np.testing.assert_array_equal(recording.data[:, 304 - start :], VALUES[:, 304:])
+    np.testing.assert_allclose(recording.data[:, 299 - start : 305 - start], np.linspace(*VALUES.T[[299, 304]], 6).T)
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize(
+    "stated",
+    [": 1,024 Hz", ": 1 024", ": 1.024", ": 1'024 Hz", ": 1,024.0", ": 1.024e3", ": 1,024 kHz", " (kHz): 1.024"],
+)
+def test_a_stated_rate_is_read_however_it_is_written(opened, stated, delimiter):
+    recording = opened(f"Sample rate{stated}\n" + table(label=None, delimiter=delimiter))
+    assert recording.sfreq == 1024
+    assert "1024 Hz is stated above the samples" in recording.notes[0]
+
+
+@pytest.mark.parametrize("head", ["Original sampling rate: 1024\nExport sampling rate: 200\n", "fs = 32.000\n"])
+def test_stated_rates_that_disagree_are_left_to_the_times_or_the_user(opened, head):
+    with pytest.raises(MissingFactError, match=r"may be \d+ or \d+ Hz"):
+        opened(head + table(label=None))
+    assert opened(head + table(label=None), sfreq=200).sfreq == opened(head + CLEAN).sfreq == 200
 
 
 def test_a_stated_rate_that_the_times_contradict_is_asked_about(opened):

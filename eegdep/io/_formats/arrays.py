@@ -47,7 +47,10 @@ def open_npz(path: Path, options: ReadOptions, scratch: Path) -> Source:
         for name in archive.files:
             with suppress(ValueError):  # an array of Python objects
                 variables[name] = archive[name].squeeze()
-    return from_variables(variables, "NumPy", options)
+        unread = listed(repr(name) for name in archive.files if name not in variables)
+    source = from_variables(variables, "NumPy", options)
+    note = f"Python objects are never loaded, so {unread} is not used. Save labels as an array of str."
+    return source.noting(note) if unread else source
 
 
 def scalar(value: Any) -> float | None:
@@ -119,20 +122,39 @@ def _from_array(array: Array, variables: Mapping[str, Any], name: str, options: 
     ]
     labels = max(lists, key=lambda found: sum(bool(canonical(label)) for label in found), default=None)
     units = [found[0] for key, found in texts.items() if "unit" in _last(key) and len(set(found)) == 1]
-    rates = [rate for key, value in variables.items() if _RATE.fullmatch(_last(key)) and (rate := scalar(value))]
     source = Source(
         format=name,
         labels=tuple(labels or numbered(len(array))),
         units=(next(filter(microvolts_per, units), ""),) * len(array),
-        sfreq=rates[0] if rates else None,
+        sfreq=None,
         samples=array.shape[1],
         load=loader(array),
         notes=() if options.layout or labels else (f"Channels are taken to be the array's {layout} (--layout).",),
     )
+    rates = _stated_rates(variables)
+    source = source.stating(rates.values(), f"in the variable {listed(map(repr, rates))}")
+    if labels is None:
+        source = source.noting(*_unfitting_labels(texts, len(array)))
     for key, value in variables.items():
         if TIME_LABEL.match(_last(key)) and isinstance(value, np.ndarray) and value.shape == (source.samples,):
             return with_clock(source, value.astype(float), _last(key), options)
     return from_columns(source, options, named=labels is not None)
+
+
+def _stated_rates(variables: Mapping[str, Any]) -> dict[str, float]:
+    """Return the rates in the first struct that has any; another struct may describe another signal."""
+    rates = {key: rate for key, value in variables.items() if _RATE.fullmatch(_last(key)) and (rate := scalar(value))}
+    structs = [key.rpartition(".")[0] for key in rates]
+    return {key: rates[key] for key, struct in zip(rates, structs, strict=True) if struct == structs[0]}
+
+
+def _unfitting_labels(texts: Mapping[str, list[str]], channels: int) -> list[str]:
+    return [
+        f"The {len(found)} labels in {key!r} are not used, since there are {channels} channels. "
+        "Save one label a channel."
+        for key, found in texts.items()
+        if len(found) > 1 and any(map(canonical, found))
+    ]
 
 
 def _flattened(content: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

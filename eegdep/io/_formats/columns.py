@@ -1,12 +1,14 @@
 """Columns that count or tell the time, and the sampling rate and pauses that a time column shows."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from eegdep._types import Array
 from eegdep.errors import ReadError
+from eegdep.io import _limits
 from eegdep.io._source import Source
 from eegdep.io.electrodes import canonical
 from eegdep.io.options import MissingFactError, Preview, ReadOptions
@@ -73,6 +75,8 @@ def with_clock(source: Source, times: Array, label: str, options: ReadOptions) -
     resolution = _resolution(times) * _SECONDS[unit]
     rate, gaps, even = _measure(samples, (times - times[0]) * _SECONDS[unit], resolution)
     source = replace(source, gaps=gaps)
+    if rate and even and gaps:
+        source = _with_lost_samples(source, samples, (times - times[0]) * _SECONDS[unit], rate, resolution)
     if options.sfreq:
         return source
     if source.sfreq is None and rate:
@@ -89,6 +93,29 @@ def with_clock(source: Source, times: Array, label: str, options: ReadOptions) -
             )
         return source.noting(f"The stated rate is used, though the time column suggests {rate:g} Hz (--sfreq).")
     return source
+
+
+def _with_lost_samples(source: Source, samples: Array, seconds: Array, rate: float, resolution: float) -> Source:
+    """Turn each short leap of a whole number of samples from a gap into empty samples, which are interpolated."""
+    gaps = np.array(source.gaps)
+    after = np.searchsorted(samples, gaps)
+    leaps = (seconds[after] - seconds[after - 1]) * rate - (samples[after] - samples[after - 1])
+    lost = np.round(leaps).astype(int)
+    short = (lost > 0) & (lost <= _limits.BRIDGED_S * rate) & (np.abs(leaps - lost) <= max(0.25, resolution * rate))
+    if not short.any():
+        return source
+    steps = np.ones(source.samples, int)
+    steps[gaps[short]] += lost[short]
+    places = np.cumsum(steps) - 1
+
+    def load(rows: Sequence[int], start: int, stop: int) -> Array:
+        data = np.full((len(rows), stop - start), np.nan)
+        first, end = np.searchsorted(places, [start, stop]).tolist()
+        data[:, places[first:end] - start] = source.load(rows, first, end)
+        return data
+
+    filled = replace(source, samples=int(places[-1]) + 1, load=load, gaps=tuple(places[gaps[~short]].tolist()))
+    return filled.noting(f"The time column skips {lost[short].sum()} sample(s), which count as missing.")
 
 
 def _unit(label: str, first: float, step: float, sfreq: float | None) -> str | None:

@@ -4,13 +4,15 @@ import os
 import re
 import shutil
 import struct
-from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from eegdep.errors import ReadError
 from eegdep.io import _limits
+from eegdep.io._formats.epochs import from_epochs
 from eegdep.io._mne import describe, source_of
-from eegdep.io._source import Source, decode, loader
+from eegdep.io._source import Source, decode
 from eegdep.io.options import ReadOptions
 
 PREVIOUS, NEXT = 1, 2
@@ -33,11 +35,10 @@ def open_fif(path: Path, options: ReadOptions, scratch: Path) -> Source:
     if path.stat().st_size > _limits.MAX_WHOLE_BYTES // 4:
         raise ReadError("The file of epochs is too large. Use the continuous recording.")
     epochs = mne.read_epochs(path, proj=False, verbose="error")
-    length = len(epochs.times)
-    data = epochs.get_data(copy=False).transpose(1, 0, 2).reshape(len(epochs.ch_names), -1)
-    gaps = tuple(range(length, data.shape[1], length))
-    source = replace(describe(epochs.info, "FIF", "V"), samples=data.shape[1], load=loader(data), gaps=gaps)
-    return source.noting(f"The file holds {len(epochs)} epochs, not a continuous recording.")
+    # Events count the samples of the recording as it was before any resampling.
+    starts = np.round(epochs.events[:, 0] * epochs.info["sfreq"] / float(np.ravel(epochs._raw_sfreq)[0])).astype(int)
+    source = describe(epochs.info, "FIF", "V")
+    return from_epochs(source, epochs.get_data(copy=False), starts.tolist(), shifted=epochs.baseline is not None)
 
 
 def links(path: Path) -> dict[int, str]:

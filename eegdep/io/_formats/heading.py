@@ -13,12 +13,16 @@ from eegdep.io.electrodes import canonical
 Row = Sequence[str]
 COMMENT = ("#", "%", "//")
 NO_SIGNALS = "This is not an EEG file: it holds no table of numbers. Export the recording as EDF or CSV."
+ABOVE = "above the samples"
 _RATE = re.compile(
     r"(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq[a-z]*)|sampling|sampled at|s_?freq|s_?rate"
     r"|fs|abtastrate|time(?=:\d+hz))"
-    r"(?:[ _]?[(\[]?hz[)\]]?)?[\s:=,;\"]*(?:eeg_)?(\d+(?:[.,]\d+)?)(?![\d.,]*\s*m?s\b)\s*(khz)?",
+    r"(?:[ _]?[(\[]?(?P<before>k)?hz[)\]]?)?[\s:=,;\"]*(?:eeg_)?"
+    r"(?P<number>(?:\d+ \d+(?= ?k?hz)|\d\d? \d{3}(?!\d)|\d+)(?:[.,'’\u00a0\u202f]\d+)*(?:e[+-]?\d+)?)"
+    r"(?![\d.,]*\s*m?s\b)\s*(?P<after>khz)?",
     re.IGNORECASE,
 )
+_LIKELY_HZ = (30, 50_000)
 _FACT = re.compile(r"\w[\w ]*:\s?\D|.*=|(?:patient|name)\b", re.IGNORECASE)
 _UNIT = re.compile(r"(?<![a-z])units?[\s:=,;\"]+([^\s,;\"]+)", re.IGNORECASE)
 _LABEL_UNIT = re.compile(r"[(\[]([^()\[\]]+)[)\]]$|[\s_/]([^\s_/]{2,})$")
@@ -89,10 +93,22 @@ def read_heading(rows: Sequence[Row], *, spaced: bool) -> Heading:
     )
 
 
-def stated_rate(preamble: str) -> float | None:
-    """Return the sampling rate that the rows above the samples state."""
-    match = _RATE.search(preamble)
-    return (number(match[1]) or 0) * (1000 if match[2] else 1) or None if match else None
+def stated_rates(preamble: str) -> list[float]:
+    """Return every sampling rate that the rows above the samples can be read to state."""
+    rates = []
+    for match in _RATE.finditer(preamble):
+        factor = 1000 if match["before"] or match["after"] else 1
+        readings = [round(value * factor, 6) for value in _readings(match["number"]) if value]
+        rates += [rate for rate in readings if _LIKELY_HZ[0] <= rate <= _LIKELY_HZ[1]] or readings[:1]
+    return rates
+
+
+def _readings(text: str) -> list[float | None]:
+    """Read `1,024` both as a decimal and in thousands. A space may be a comma at which the row was split."""
+    if not (match := re.fullmatch(r"(\d+)[^\deE](\d+)", text)):
+        return [number(text)]
+    whole, rest = match.groups()
+    return [float(f"{whole}.{rest}"), *([float(whole + rest)] if len(rest) == 3 and float(whole) else [])]
 
 
 def unit_of(label: str, preamble: str) -> str:

@@ -19,13 +19,14 @@ from eegdep.io._formats import cells
 from eegdep.io._formats.arrays import choose_variable
 from eegdep.io._formats.columns import TIME_LABEL, from_columns
 from eegdep.io._formats.heading import (
+    ABOVE,
     COMMENT,
     NO_SIGNALS,
     Heading,
     Row,
     is_comment,
     read_heading,
-    stated_rate,
+    stated_rates,
     value_columns,
 )
 from eegdep.io._formats.transposed import by_row
@@ -230,9 +231,9 @@ def _by_column(table: _Table, heading: Heading, decimal: str) -> tuple[Source, b
         format="Text table",
         labels=tuple("Time (s)" if column in heading.clocks else label for column, label in pairs),
         units=heading.units,
-        sfreq=stated_rate(heading.preamble),
+        sfreq=None,
         samples=samples,
         load=load,
         device="OpenBCI" if "OpenBCI" in heading.preamble else "",
     )
-    return source, heading.named
+    return source.stating(stated_rates(heading.preamble), ABOVE), heading.named

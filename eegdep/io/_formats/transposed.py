@@ -10,7 +10,7 @@ from eegdep.errors import ReadError
 from eegdep.io import _limits
 from eegdep.io._assemble import check_channel_count
 from eegdep.io._formats import cells
-from eegdep.io._formats.heading import NO_SIGNALS, Row, is_comment, stated_rate, unit_of
+from eegdep.io._formats.heading import ABOVE, NO_SIGNALS, Row, is_comment, stated_rates, unit_of
 from eegdep.io._source import Source, loader
 from eegdep.io._text import tidy
 
@@ -45,11 +45,11 @@ def by_row(rows: Iterable[Row], decimal: str) -> tuple[Source, bool]:
         format="Text table",
         labels=tuple(labels),
         units=tuple(unit_of(label, text) for label in labels),
-        sfreq=stated_rate(text),
+        sfreq=None,
         samples=data.shape[1],
         load=loader(data),
     )
-    return source, start > 0
+    return source.stating(stated_rates(text), ABOVE), start > 0
 
 
 def _channel(row: Row, decimal: str) -> tuple[list[str], Array]:
