@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import msgspec
+
 from eegdep.cli.destination import MODEL, STUDY, check_destination
 from eegdep.cli.output import Output
 from eegdep.cli.progress import progress_bar
@@ -103,4 +105,4 @@ def study(arguments: Namespace, output: Output) -> None:
         f"The study is in {arguments.out}",
     ]
     values = {"out": str(arguments.out), "results": [r.to_dict() for r in results], "failures": done.failures}
-    output.result(values, lines)
+    output.result({**values, "audit": msgspec.json.decode(msgspec.json.encode(done.audit))}, lines)

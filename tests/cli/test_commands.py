@@ -121,7 +121,8 @@ def test_a_trained_model_screens_and_a_study_reopens(run, cohort, tmp_path):
     patient = generated.write(tmp_path / "p.edf", generated.with_planted_difference(41, True))
     assert run("screen", patient, "--model", tmp_path / "m", "--json")[1][0]["model"] == "ours"
     words = "--method", "band-power", "--option", "band-power:band=beta", "--jobs", 1, "--out", tmp_path / "s"
-    assert run("study", cohort, *words)[0] == 0
+    status, (line,), _ = run("study", cohort, *words, "--json")
+    assert (status, line["audit"]["unreadable"]) == (0, [])
     assert eegdep.load_study(tmp_path / "s").results[0].person.options["band"] == "beta"
     check_destination(tmp_path / "m", MODEL, [])
     check_destination(tmp_path / "s", STUDY, [])
