@@ -65,11 +65,11 @@ def inspect(arguments: Namespace, output: Output) -> None:
 
 
 def _screening_lines(file: str, screening: "Screening") -> list[str]:
-    from eegdep.screening.outcome import DISCLAIMER, HEADLINES
+    from eegdep.screening.outcome import DISCLAIMER
 
     raw = [] if screening.applies or screening.score is None else [f"Raw score, not to be read: {screening.score:.2f}"]
     details = [
-        HEADLINES[screening.outcome],
+        screening.headline,
         *screening.reasons,
         *screening.warnings,
         *raw,
