@@ -11,7 +11,6 @@ from eegdep.preprocess.montage import mne_info
 
 SPHERE_M = (0.0, 0.021, 0.04, 0.109)
 """MNE's `sphere`, chosen so that the ring of Fp1, T7 and O1 lies just inside the outline."""
-_FARTHEST = 1.03  # low electrodes, such as TP9, would lie outside the figure or on the next head
 
 
 @cache
@@ -33,7 +32,6 @@ def ends(channel: str) -> tuple[str, ...]:
 def places(channel: str) -> Array:
     """Return where a channel's marks go, as (marks, 2): both sides of `A/B`, and the middle of `A-B`."""
     points = np.array([position(name) for name in ends(channel)]).reshape(-1, 2)
-    points /= np.maximum(np.linalg.norm(points, axis=1, keepdims=True) / _FARTHEST, 1)
     return points.mean(axis=0, keepdims=True) if "-" in channel and len(points) else points
 
 
@@ -58,6 +56,6 @@ def head_axes(centres: Array, *, above: float = 0.0) -> Spec:
     (left, bottom), (right, top) = centres.min(axis=0), centres.max(axis=0)
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return {
-        "xaxis": {**hidden, "range": [left - 1.15, right + 1.15]},
+        "xaxis": {**hidden, "range": [left - 1.35, right + 1.35]},  # TP9 and TP10 lie beyond the outline
         "yaxis": {**hidden, "range": [bottom - 1.08, top + 1.2 + above], "scaleanchor": "x"},
     }

@@ -103,7 +103,7 @@ def _limits(values: Array, centre: float | None) -> tuple[float, float]:
 
 def _links(shown: list[dict[str, float]], centres: Array) -> list[Spec]:
     pairs = [
-        np.vstack([*map(head.places, head.ends(name)), (np.nan, np.nan)]) + middle
+        np.array([*map(head.position, head.ends(name)), (np.nan, np.nan)]) + middle
         for values, middle in zip(shown, centres, strict=True)
         for name in values
         if "-" in name
