@@ -12,7 +12,7 @@ from eegdep.screening.comparison import Comparison, compare
 from eegdep.screening.model import Model
 from eegdep.screening.outcome import Screening, screen
 from eegdep.screening.simulation import DEMOS, demo_file
-from eegdep.screening.tasks import is_husm
+from eegdep.study.fetch import is_husm
 
 _Value = TypeVar("_Value")
 

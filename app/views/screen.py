@@ -14,7 +14,7 @@ from eegdep._types import Eyes
 from eegdep.errors import EegdepError
 from eegdep.figures import wording
 from eegdep.figures.cards import card
-from eegdep.figures.report import report
+from eegdep.figures.report import edited_report
 from eegdep.screening.model import Model
 from eegdep.screening.outcome import CALIBRATE, DISCLAIMER, Screening
 
@@ -74,17 +74,18 @@ def _result(case: Case) -> None:
     model = state.active_model()
     with st.spinner("Screening…"):
         screening = case.screening(model)
-        undo = wording.UNDO_EDITS if case.is_put_out_of_range(model) else None
-        own = None if undo else _own_model_that_applies(case, screening)
-    prevalence = screen_details.prevalence()
-    make = partial(report, screening, case.recording, prevalence=prevalence, edits=case.edits, advice=undo)
+        if case.is_put_out_of_range(model):
+            screening, own = replace(screening, remedy=wording.UNDO_EDITS), None
+        else:
+            own = _own_model_that_applies(case, screening)
+    make = partial(edited_report, screening, case.recording, case.edits, screen_details.prevalence())
     name = f"eegdep-report{'-simulated' * screening.simulated}.html"
     actions.download_button(
         "Report", make, name, "text/html", on_click="ignore", type="primary", icon=":material/download:"
     )
     main, side = st.columns([1.85, 1])
     with main:
-        st.html(card("result", screening, advice=_OWN_APPLIES if own else undo))
+        st.html(card("result", replace(screening, remedy=_OWN_APPLIES) if own else screening))
         _ways_on(case, screening, own)
         if screening.applies:
             st.html(card("trust", model.card))

@@ -28,19 +28,16 @@ from eegdep.screening.outcome import Screening
 _MOST_TRACES = 24
 
 
-def report(
-    screening: Screening,
-    recording: Recording,
-    *,
-    prevalence: float = 0.1,
-    edits: Edits | None = None,
-    advice: str | None = None,
-) -> str:
+def report(screening: Screening, recording: Recording, *, prevalence: float = 0.1) -> str:
     """Return the report on a recording's screening, as HTML. It holds no file name, date of recording or annotation.
 
-    `prevalence` is the share of depressed people among those screened. `edits` are those that `recording` has
-    had, which the first page then states. `advice` takes the place of the screening's own next step.
+    `prevalence` is the share of depressed people among those screened.
     """
+    return edited_report(screening, recording, Edits(), prevalence)
+
+
+def edited_report(screening: Screening, recording: Recording, edits: Edits, prevalence: float) -> str:
+    """Return the report on a recording that has had `edits`, which its first page states."""
     screening.model.card.right_of_100(prevalence)  # refuses a prevalence that is no share
     figures = {}
     for name, draw in _drawings(screening, recording).items():
@@ -51,8 +48,7 @@ def report(
         screening=screening,
         recording=recording,
         prevalence=prevalence,
-        edited=wording.edits_note(edits or Edits()),
-        advice=advice,
+        edited=wording.edits_note(edits),
         figures=figures,
         settings=_settings(screening),
         today=datetime.date.today().isoformat(),

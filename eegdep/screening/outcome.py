@@ -47,8 +47,8 @@ class Screening:
     score, interval
         From 0 to 1 with the threshold at 0.5, and its 90% interval; None where none can be computed. Under
         `not-applicable` and `unusable` they are raw output that says nothing about the person.
-    causes, remedy
-        Why this outcome, in sentences, and the way to a verdict where the causes do not name it.
+    reasons
+        Why this outcome, in sentences: the `causes`, and last the `remedy` where they do not name it.
     warnings
         What else the reader should know, such as a repair.
     departures

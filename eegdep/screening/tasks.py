@@ -1,6 +1,5 @@
 """What the dashboard runs in the background. Each function is a task for `eegdep.study.jobs.Job`."""
 
-import hashlib
 import re
 import shutil
 from collections.abc import Iterator
@@ -19,7 +18,7 @@ from eegdep.screening.outcome import Outcome, screen
 from eegdep.screening.shelf import Shelf
 from eegdep.study.audit import Audit, audit_cohort
 from eegdep.study.extraction import Skipped
-from eegdep.study.fetch import _files, fetch_husm
+from eegdep.study.fetch import fetch_husm
 from eegdep.study.plan import Plan, with_distinct_files
 from eegdep.study.results import Study
 from eegdep.study.runner import Runner
@@ -98,15 +97,6 @@ class Calibration:
 def download_husm(request: None, progress: Progress) -> str:
     """Fetch the public recordings, and return their folder."""
     return str(fetch_husm(progress=progress))
-
-
-def is_husm(path: Path) -> bool:
-    """Tell whether a file is one of the public recordings, by its size and its name or checksum."""
-    alike = [file for file in _files() if path.is_file() and file.size == path.stat().st_size]
-    if not alike:
-        return False
-    md5 = hashlib.md5(path.read_bytes(), usedforsecurity=False).hexdigest()
-    return any(md5 == file.md5 or path.name == file.name for file in alike)
 
 
 def audit(request: StudyRequest, progress: Progress) -> Audit:

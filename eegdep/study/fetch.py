@@ -1,6 +1,7 @@
 """Downloading the public HUSM recordings (Mumtaz, 2016, doi:10.6084/m9.figshare.4244171.v2, CC BY 4.0)."""
 
 import csv
+import hashlib
 import os
 from collections import Counter
 from dataclasses import dataclass
@@ -39,6 +40,15 @@ def husm_folder() -> Path | None:
     folder = cache_dir() / "husm"
     whole = all((folder / f.name).is_file() and (folder / f.name).stat().st_size == f.size for f in _files())
     return folder if whole else None
+
+
+def is_husm(path: Path) -> bool:
+    """Tell whether a file is one of the public recordings, by its size and its name or checksum."""
+    alike = [file for file in _files() if path.is_file() and file.size == path.stat().st_size]
+    if not alike:
+        return False
+    md5 = hashlib.md5(path.read_bytes(), usedforsecurity=False).hexdigest()
+    return any(md5 == file.md5 or path.name == file.name for file in alike)
 
 
 def fetch_husm(*, progress: Progress | None = None, base_url: str | None = None) -> Path:

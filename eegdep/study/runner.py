@@ -1,5 +1,6 @@
 """Where and how work is run: on this machine's cores or a Dask cluster, with progress and a cache."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -54,6 +55,8 @@ class Runner:
             return _on_cluster(self.scheduler, function, items)
         from joblib import Parallel, delayed
 
+        # Loky replaces a worker that has grown, as one that trains a network does. No work is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         parallel = Parallel(n_jobs=self.jobs, return_as="generator", max_nbytes=None)
         return parallel(delayed(function)(item) for item in items)
 

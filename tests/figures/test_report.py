@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from eegdep.errors import OptionError
-from eegdep.figures.report import report
+from eegdep.figures.report import edited_report, report
 from eegdep.figures.wording import BEFORE_CALIBRATION, UNDO_EDITS, trust
 from eegdep.io import Annotation, read_upload
 from eegdep.preprocess.repair import Edits, apply_edits
@@ -59,7 +59,7 @@ def test_the_meaning_follows_the_prevalence():
 def test_edits_are_stated_first_and_undoing_them_replaces_the_advice_to_calibrate():
     edits = Edits(stretches=((0, 4),), channels=("C3",))
     recording = apply_edits(screened("not-applicable")[1], edits)
-    text = words(report(screen(recording), recording, edits=edits, advice=UNDO_EDITS))
+    text = words(edited_report(replace(screen(recording), remedy=UNDO_EDITS), recording, edits, 0.1))
     first = text[: text.index("The model's evidence")]
     for sentence in ("edited by hand. Excluded: 0 to 4 s, C3.", "C3 (excluded, estimated)", UNDO_EDITS):
         assert sentence in first
