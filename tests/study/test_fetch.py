@@ -8,7 +8,7 @@ import pytest
 
 from eegdep.study import fetch
 from eegdep.study._names import husm_name
-from eegdep.study.fetch import DownloadError, fetch_husm, husm_folder
+from eegdep.study.fetch import DownloadError, fetch_husm, husm_folder, is_husm
 
 NAMES = {"1": "H S1 EC.edf", "2": "H S2 EO.edf", "3": "H S2 EO.edf"}
 CONTENT = {key: np.random.default_rng(int(key)).bytes(200_000) for key in NAMES}
@@ -70,6 +70,13 @@ def test_a_broken_download_resumes_in_the_next_run(mirror, ranges):
     mirror.ranges = ranges
     assert (fetch_husm() / NAMES["1"]).read_bytes() == CONTENT["1"]
     assert mirror.asked[3:] == [("1", "bytes=65536-"), ("2", None), ("3", None)]
+
+
+def test_a_public_recording_is_known_by_its_name_or_its_content(mirror, tmp_path):
+    files = {"renamed.edf": CONTENT["1"], NAMES["1"]: bytes(200_000), "other.edf": bytes(200_000)}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    assert [is_husm(tmp_path / name) for name in files] == [True, True, False]
 
 
 def test_a_file_that_changed_on_disk_is_fetched_again(mirror):
