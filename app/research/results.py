@@ -79,14 +79,14 @@ def _settings(result: MethodResult) -> str:
 
 def _method(study: Study, result: MethodResult) -> None:
     name, baseline = result.method, study.audit.baseline
-    settings = _settings(result)
+    settings, line = _settings(result), result.headline
     about, published = [f"Our settings: {settings}."], None
     if paper := tables.publication_of(name):
         about.insert(0, f"The paper: {paper.citation}. Its figure is for {paper.setting}.")
         note = "On this data set" if tables.shares_data(study, paper) else "On another cohort"
         published = "Published accuracy", f"{paper.accuracy:.2f}", note, widgets.text(about[0])
     parts.headline(result.person, baseline, result.paper, published=published)
-    if (line := result.headline).setting != settings:
+    if line.setting != settings:
         other = f"The overview's {line.balanced_accuracy:.2f} by person is for {line.setting}, as in the paper."
         st.caption(widgets.text(f"These figures are for one model on all channels together. {other}"))
     views = _VIEWS if result.paper else _VIEWS[:-1]
@@ -100,7 +100,8 @@ def _method(study: Study, result: MethodResult) -> None:
         label = tables.protocol_label(result.paper) if result.paper else ""
         features = result.map_features or result.features
         with bar:
-            maps = evidence.of_one_classifier(result.maps, name)
+            headline_first = sorted(result.maps, key=lambda one: not line.setting.startswith(one.classifier))
+            maps = evidence.of_one_classifier(headline_first, name)
         evidence.channels(maps, baseline, name, paper_label=label, features=features)
     elif view == "Group differences":
         evidence.differences(result.features, name)

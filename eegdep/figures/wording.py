@@ -96,17 +96,17 @@ def trust(model: ModelCard) -> str:
             "So few people give only a rough idea. How many depressed people it finds there is unknown."
         )
     found = model.evaluation
-    low, high = (round(100 * end) for end in found.intervals["balanced_accuracy"])
+    low, high = found.intervals["balanced_accuracy"]
     said = (
-        f"It sorted about {100 * found.metrics.balanced_accuracy:.0f} of 100 new people rightly ({low} to {high}; "
-        "guessing gives 50)."
+        f"Tried on {found.people} people of its own site whom it had not seen, it sorted "
+        f"{found.metrics.balanced_accuracy:.0%} rightly ({low:.0%} to {high:.0%}; guessing gives 50%)."
     )
     if not model.beats_chance:
         return f"{said} That may be chance, so it gives no verdict."
     if found.audit and (baseline := found.audit.baseline).follows_diagnosis:
         fact = "way of recording" if baseline == found.audit.confounds[-1] else baseline.fact
         return (
-            f"{said} The {fact} alone sorted {100 * baseline.balanced_accuracy:.0f}, so the model may have learnt "
+            f"{said} The {fact} alone sorted {baseline.balanced_accuracy:.0%}, so the model may have learnt "
             "the set-up and not the illness."
         )
     return said

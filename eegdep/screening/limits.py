@@ -20,7 +20,7 @@ def limits_of(evaluation: Evaluation, audit: Audit) -> tuple[str, ...]:
         )
     same_period = [score for score in evaluation.scores if score.person in audit.same_period]
     if same_period:
-        scores = sorted(score.score for score in same_period)
+        scores = sorted(int(1000 * score.score) / 1000 for score in same_period)  # rounding could cross 0.5
         limits.append(
             f"Among controls recorded in the patients' months, it gets {sum(score < 0.5 for score in scores)} of "
             f"{len(scores)} right. Below 0.5 is right, and they score {', '.join(f'{score:.3f}' for score in scores)}."

@@ -73,12 +73,13 @@ def test_a_calibrated_model_does_not_claim_the_training_sites_accuracy():
     page = report(replace(result, model=replace(result.model, card=card)), recording)
     assert page.count(BEFORE_CALIBRATION) == 2  # above the limits, and in the chart
     assert "Ours (Ours)" not in page
-    assert "of 100" not in trust(card)
+    assert "rightly" not in trust(card)
 
 
 def test_trust_is_told_in_people():
     card = screened("unusable")[0].model.card
-    assert f"about {100 * card.evaluation.metrics.balanced_accuracy:.0f} of 100 new people" in trust(card)
+    assert f"Tried on {card.evaluation.people} people" in trust(card)
+    assert f"sorted {card.evaluation.metrics.balanced_accuracy:.0%} rightly" in trust(card)
     assert f"The {card.evaluation.audit.baseline.fact} alone" in trust(card)
 
 

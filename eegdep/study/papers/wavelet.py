@@ -49,7 +49,6 @@ def complete(bench: Bench, method: Method, result: MethodResult) -> MethodResult
         for some in (person, paper):
             scores = tuple(outcome.as_channel(channel) for channel, outcome in zip(aggregated, some, strict=True))
             maps.append(ChannelMap(classifier=title, protocol=some[0].experiment.protocol, channels=scores))
-    maps.sort(key=lambda one: one.classifier != recipe.channel_classifier)  # pages open on the first
     exhibits = _classifier_exhibits({titles[name]: headline for name, headline in headlines.items()})
     if options["wavelet"] != "x-roc":
         exhibits.append(_most_selected(bench, method, options, side_by_side))
