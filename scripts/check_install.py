@@ -43,13 +43,13 @@ def _check_dashboard(python: Path, recording: Path) -> None:
         _require(not server.complaints, f"The server complained: {server.complaints}")
 
 
-def _check(source: str, place: Path) -> None:
+def _check(source: str, place: Path, *flags: str) -> None:
     folder, environment = place / "elsewhere", place / "venv"
     folder.mkdir(parents=True)
     venv.create(environment)
     programs = environment / ("Scripts" if os.name == "nt" else "bin")
     pip = sys.executable, "-m", "pip", "--python", programs / "python"
-    _run(*pip, "install", "--constraint", ROOT / "requirements.txt", source, cwd=folder)
+    _run(*pip, "install", *flags, "--constraint", ROOT / "requirements.txt", source, cwd=folder)
     size = sum(path.lstat().st_size for path in environment.rglob("*")) / 1e9
     _require(size < _LARGEST_GB, f"The install takes {size:.2f} GB.")
     finder = f"import importlib.util as u; print(*(name for name in {_ABSENT} if u.find_spec(name)))"
@@ -72,7 +72,8 @@ def main() -> None:
         os.environ.pop("PYTHONPATH", None)
         _run(sys.executable, "-m", "build", "--outdir", scratch, cwd=ROOT)
         _check(str(next(scratch.glob("*.whl"))), scratch / "wheel")
-        _check(f"git+{ROOT.as_uri()}", scratch / "git")
+        # Compiling every library is half an install's time, and the wheel's size has counted it.
+        _check(f"git+{ROOT.as_uri()}", scratch / "git", "--no-compile")
 
 
 if __name__ == "__main__":

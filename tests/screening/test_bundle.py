@@ -54,7 +54,10 @@ def test_a_shipped_model_is_plain_data_with_a_whole_card(name):
     assert card.evaluation.protocol == "person"
     assert len(card.channel_map.channels) >= 8
     same_period = {"H S16", "H S24", "H S27"} | ({"H S25"} if card.eyes != "open" else set())  # who lacks eyes open
-    assert all(person in " ".join(card.limits) for person in same_period)
+    scores = [score.score for score in card.evaluation.scores if score.person in same_period]
+    (limit,) = (limit for limit in card.limits if "the patients' months" in limit)
+    assert f"{sum(score < 0.5 for score in scores)} of {len(same_period)} right" in limit
+    assert all(f"{score:.9f}"[:5] in limit for score in scores)
     kept_apart = {f"H S{n}" for n in range(5, 10)} | {f"MDD S{n}" for n in (4, 5, 6, 7, 9, 33, 34)}
     assert not kept_apart & {score.person for score in card.evaluation.scores}
 
