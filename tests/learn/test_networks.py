@@ -5,7 +5,6 @@ import pytest
 
 from eegdep.errors import EegdepError, ModelError
 from eegdep.features.asymmetry import _cell_colours, asymmetry_image, asymmetry_matrix
-from eegdep.learn import _graphs
 from eegdep.learn._runtime import run_network
 from eegdep.learn.fitting import positive_score
 from eegdep.learn.freeze import freeze
@@ -15,6 +14,7 @@ from tests.learn.samples import planted
 
 torch = pytest.importorskip("torch")
 _training = pytest.importorskip("eegdep.learn._training")
+_graphs = pytest.importorskip("eegdep.learn._graphs")
 
 
 def matrices(rows, seed=0):
