@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from eegdep.errors import ReadError
 from eegdep.io import _caps
-from eegdep.io.electrodes import _SPELLINGS, _parts, canonical, is_electrode, split_pair
+from eegdep.io.electrodes import _SPELLINGS, USUAL_REFERENCES, _parts, canonical, is_electrode, split_pair
 from eegdep.io.options import ReadOptions
 
 _NOT_EEG = re.compile(
@@ -20,7 +20,6 @@ _NOT_EEG = re.compile(
 _NOT_SCALP = re.compile(r"\$?[AM][12]|[LR]PA|[LR]M|NAS|NZ|NOSE|GND|REF|CMS|DRL|\d+[AR]|[.-]*")
 _PIN = re.compile(r"[ACFIMOPT]\d{1,3}")
 _RUNNING_NUMBER = re.compile(r"\s*(?:ch(?:an(?:nel)?)?[ _]?)?\d+[\s._:-]+", re.IGNORECASE)
-_USUAL_REFERENCES = ("CZ", "FCZ", "CPZ", "FZ", "PZ")
 _FEWEST_TO_SHARE = 8
 _LAST_POSITION = {"A": 2, "M": 2, "O": 10, "I": 2, "C": 6}
 
@@ -72,7 +71,8 @@ def _absent_reference(parts: Mapping[int, tuple[str, str]], names: Mapping[int, 
     shared = Counter(parts[row][1] for row, name in names.items() if row in parts and is_electrode(name))
     reference, count = shared.most_common(1)[0] if shared else ("", 0)
     absent = all(active != reference for active, _ in parts.values())
-    return _SPELLINGS[reference] if absent and reference in _USUAL_REFERENCES and count >= _FEWEST_TO_SHARE else None
+    name = _SPELLINGS.get(reference)
+    return name if absent and name in USUAL_REFERENCES and count >= _FEWEST_TO_SHARE else None
 
 
 def listed(items: Iterable[str], most: int = 8) -> str:

@@ -2,6 +2,7 @@
 
 import re
 
+USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "Pz")
 TEN_TWENTY = (
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8"),
     *("T7", "C3", "Cz", "C4", "T8"),

@@ -19,6 +19,11 @@ class Annotation:
     duration_s: float
     text: str
 
+    @property
+    def is_bad(self) -> bool:
+        """Whether the stretch is excluded from analysis."""
+        return self.text.upper().startswith("BAD")
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:

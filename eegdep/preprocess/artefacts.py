@@ -31,7 +31,7 @@ def marked_bad(recording: Recording, onsets_s: Array, length_s: float) -> Array:
     flags = np.zeros(len(onsets_s), dtype=bool)
     slack = 1.5 / recording.sfreq
     for mark in recording.annotations:
-        if mark.text.upper().startswith("BAD"):
+        if mark.is_bad:
             end = mark.onset_s + mark.duration_s
             flags |= (onsets_s < end - slack) & (onsets_s + length_s > mark.onset_s + slack)
     return flags

@@ -6,13 +6,13 @@ from typing import Literal
 import numpy as np
 
 from eegdep._types import Array
+from eegdep.io.electrodes import USUAL_REFERENCES
 from eegdep.io.recording import Recording
 from eegdep.preprocess.artefacts import FLAT_UV, robust_z
 from eegdep.preprocess.montage import NEAR_EYES, can_interpolate, electrodes_of, interpolate
 
 Status = Literal["good", "reference", "flat", "clipped", "noisy", "bridged"]
 
-_USUAL_REFERENCES = ("Cz", "FCz", "CPz", "Fz", "Pz")
 FEWEST_TO_COMPARE = 8
 _BRIDGED_DISTANCE = 0.002
 
@@ -97,7 +97,7 @@ def _bridged(windows: Array, deviation: Array, filtered: Recording) -> Array:
 
 def _is_reference(filtered: Recording, name: str) -> bool:
     """Tell the reference electrode, stored as zeros, from a dead one: its neighbours too predict little."""
-    if name not in _USUAL_REFERENCES or not can_interpolate(filtered, [name]):
+    if name not in USUAL_REFERENCES or not can_interpolate(filtered, [name]):
         return False
     deviation = interpolate(filtered, [name]).data.std(axis=1)
     return bool(deviation[filtered.channels.index(name)] < 0.93 * np.median(deviation))

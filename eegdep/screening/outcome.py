@@ -202,9 +202,7 @@ def _warnings(recording: Recording, quality: Quality, stated: Eyes | None) -> tu
     if stated and quality.eyes and stated != quality.eyes:
         sign = "frequent blinks" if quality.eyes == "open" else "a strong alpha rhythm and few blinks"
         warnings.append(f"The eyes were stated as {stated}, but the signal has {sign}, as with eyes {quality.eyes}.")
-    if any(
-        _NOT_AT_REST.search(mark.text) and not mark.text.upper().startswith("BAD") for mark in recording.annotations
-    ):
+    if any(_NOT_AT_REST.search(mark.text) and not mark.is_bad for mark in recording.annotations):
         warnings.append(
             "The annotations mention hyperventilation, photic stimulation or artefacts. The models know only rest, "
             "so exclude those stretches or load a time range without them."
