@@ -45,12 +45,8 @@ class Powers:
 
 @dataclass(frozen=True, eq=False)
 class Resamples(Powers):
-    """A recording's mean spectra: first as they are, and then in each resample of its epochs.
+    """A recording's band powers: first as they are, and then in each resample of its epochs."""
 
-    `psd` has shape (resamples, channels, frequencies), in µV²/Hz.
-    """
-
-    psd: Array
     spectra: Spectra
     bootstrap: Bootstrap
 
@@ -58,8 +54,8 @@ class Resamples(Powers):
     def of(cls, spectra: Spectra) -> "Resamples":
         """Resample a recording's clean epochs."""
         bootstrap = Bootstrap(len(spectra.psd))
-        psd = bootstrap.means(spectra.psd) + NO_POWER
-        return cls(band_power(spectra.freqs, psd, BANDS) + NO_POWER, spectra.channels, psd, spectra, bootstrap)
+        powers = bootstrap.means(band_power(spectra.freqs, spectra.psd + NO_POWER, BANDS))
+        return cls(powers + NO_POWER, spectra.channels, spectra, bootstrap)
 
 
 def logit_shares(power: Array) -> Array:

@@ -59,13 +59,13 @@ def peak_above_background(freqs: Array, psd: Array, band_hz: tuple[float, float]
 
 def coherence(cross: Array, left: Array, right: Array) -> Array:
     """Return the magnitude-squared coherence |Sxy|² / (Sxx Syy), from spectra that are means over epochs."""
-    return np.abs(cross) ** 2 / np.maximum(left * right, np.finfo(float).tiny)
+    return (cross.real**2 + cross.imag**2) / np.maximum(left * right, np.finfo(float).tiny)
 
 
 def _line(x: Array, y: Array, used: Array) -> tuple[Array, Array]:
     """Return the least-squares intercept and slope (..., 1) through the `used` points."""
-    weights = used / used.sum(axis=-1, keepdims=True)
-    mean_x, mean_y = ((weights * values).sum(axis=-1, keepdims=True) for values in (x, y))
-    covariance = (weights * (x - mean_x) * (y - mean_y)).sum(axis=-1, keepdims=True)
-    slope = covariance / (weights * (x - mean_x) ** 2).sum(axis=-1, keepdims=True)
-    return mean_y - slope * mean_x, slope
+    terms = np.vander(x, 3, increasing=True)
+    count, sum_x, sum_xx = np.split(used @ terms, 3, axis=-1)
+    sum_y, sum_xy = np.split((used * y) @ terms[:, :2], 2, axis=-1)
+    slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x**2)
+    return (sum_y - slope * sum_x) / count, slope

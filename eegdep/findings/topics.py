@@ -11,7 +11,7 @@ from eegdep.features.spectral import band_power
 from eegdep.findings.estimate import Estimate
 from eegdep.findings.finding import Finding, Limit, Measure, Observed, Standing, Topic, Values
 from eegdep.findings.norms import healthy_norms
-from eegdep.findings.powers import BANDS, Powers, Resamples, logit_shares
+from eegdep.findings.powers import BANDS, NO_POWER, Powers, Resamples, logit_shares
 from eegdep.findings.regions import (
     FRONTOCENTRAL,
     REGIONS,
@@ -21,7 +21,7 @@ from eegdep.findings.regions import (
     rows_at,
     side_of,
 )
-from eegdep.findings.rhythms import alpha_peak, aperiodic_fit, coherence, peak_above_background
+from eegdep.findings.rhythms import APERIODIC_HZ, alpha_peak, aperiodic_fit, coherence, peak_above_background
 from eegdep.findings.scales import COHERENCE, EXPONENT, HERTZ, LOG_RATIO, POWER, RATIO, SHARE
 from eegdep.preprocess.montage import DOUBLE_BANANA
 from eegdep.preprocess.review import times
@@ -45,7 +45,7 @@ _MOST_LINES = 4
 
 def _posterior_mean(resamples: Resamples) -> Array | None:
     rows = posterior_rows(resamples.channels)
-    return resamples.psd[:, rows].mean(axis=1) if rows else None
+    return resamples.bootstrap.means(resamples.spectra.psd[:, rows].mean(axis=1)) + NO_POWER if rows else None
 
 
 def _alpha_peak(resamples: Resamples) -> Values:
@@ -425,7 +425,10 @@ ALPHA_ASYMMETRY = Topic(
 
 
 def _slope(resamples: Resamples) -> Values:
-    return {"": aperiodic_fit(resamples.spectra.freqs, np.exp(np.log(resamples.psd).mean(axis=1)))[1]}
+    freqs = resamples.spectra.freqs
+    fitted = (freqs >= APERIODIC_HZ[0]) & (freqs <= APERIODIC_HZ[1])
+    psd = resamples.bootstrap.means(resamples.spectra.psd[..., fitted] + NO_POWER)
+    return {"": aperiodic_fit(freqs[fitted], np.exp(np.log(psd, out=psd).mean(axis=1)))[1]}
 
 
 SLOPE = Topic(
@@ -457,7 +460,7 @@ def _coherences(resamples: Resamples) -> Values:
     if not pairs or epochs < 2:
         return {}
     left, right = (spectra.transforms[:, [spectra.channels.index(pair[side]) for pair in pairs]] for side in (0, 1))
-    by_bin = coherence(*map(resamples.bootstrap.means, (left * right.conj(), np.abs(left) ** 2, np.abs(right) ** 2)))
+    products = left * right.conj(), np.abs(left) ** 2, np.abs(right) ** 2
     clean = np.ones(len(freqs), dtype=bool)
     for line in spectra.lines:
         clean &= (freqs <= line.low) | (freqs >= line.high)
@@ -465,8 +468,9 @@ def _coherences(resamples: Resamples) -> Values:
     values: Values = {}
     for band, (low, high) in BANDS.items():
         if (bins := clean & (freqs >= low) & (freqs < high)).any():
+            by_bin = coherence(*(resamples.bootstrap.means(product[..., bins]) for product in products))
             # Unrelated signals reach 1/epochs by chance, which would set a short recording above a long one.
-            unbiased = (by_bin[..., bins].mean(axis=-1) - 1 / epochs) / (1 - 1 / epochs)
+            unbiased = (by_bin.mean(axis=-1) - 1 / epochs) / (1 - 1 / epochs)
             values |= {f"{band}:{'/'.join(pair)}": unbiased[:, column] for column, pair in enumerate(pairs)}
             if band == "alpha":
                 values[""] = unbiased.mean(axis=1)

@@ -169,20 +169,29 @@ def _repetition(waves: Array, sfreq: float) -> tuple[Array, Array]:
     The period is the first lag, beyond the first zero of the autocorrelation, that repeats nearly as well as any.
     """
     length = waves.shape[1]
-    waves = waves - waves.mean(axis=1, keepdims=True)
-    products = fft.irfft(np.abs(fft.rfft(waves, 2 * length)) ** 2)[:, :length]
-    energy = np.cumsum(waves**2, axis=1)
-    early, late = energy[:, ::-1], energy[:, -1:] - energy + waves**2
-    # By the larger of the two parts' energies, so that a wave that only dies away does not count as repeating.
-    autocorrelation = products / (np.maximum(early, late) + 1e-9)
     lags = np.arange(sfreq / _FASTEST_HZ, length / _FEWEST_CYCLES, 1 / 3)
     cycles = np.round(lags * np.arange(1, 4)[:, None]).astype(int)
-    has_turned = np.minimum.accumulate(autocorrelation, axis=1)[:, cycles[0]] < 0
+    autocorrelation = _autocorrelation(waves, cycles.max() + 1)
+    has_turned = np.logical_or.accumulate(autocorrelation[:, : cycles[0, -1] + 1] < 0, axis=1)[:, cycles[0]]
     correlation = autocorrelation[:, cycles].mean(axis=1) * has_turned
     best = correlation.max(axis=1)
     period = lags[(correlation >= 0.9 * best[:, None]).argmax(axis=1)]
     needed = np.maximum(np.tanh(_LEAST_EVIDENCE / np.sqrt(length / period)), _LEAST_CORRELATION)
     return best >= needed, sfreq / period
+
+
+def _autocorrelation(waves: Array, lags: int) -> Array:
+    """Return shape (windows, lags), scaled by the larger of the energies of the two parts that are compared.
+
+    So a wave that only dies away does not count as repeating.
+    """
+    waves = waves - waves.mean(axis=1, keepdims=True)
+    length = fft.next_fast_len(waves.shape[1] + lags, real=True)
+    transform = fft.rfft(waves, length)
+    products = fft.irfft(transform * transform.conj(), length)[:, :lags]
+    energy = np.cumsum(waves**2, axis=1)
+    early, late = energy[:, ::-1][:, :lags], energy[:, -1:] - energy[:, :lags] + waves[:, :lags] ** 2
+    return products / (np.maximum(early, late) + 1e-9)
 
 
 def _fast_parts(wave: Array, sfreq: float) -> tuple[bool, bool]:
