@@ -4,6 +4,7 @@ Kang, Kwon, Park, Kang and Lee 2020, Sensors 20(22):6526, call theirs Deep-Asymm
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eegdep._types import Array
 from eegdep.features.samples import as_samples
@@ -45,7 +46,7 @@ MATRIX_CHANNELS = (
 MATRIX_BANDS = ("delta", "theta", "alpha", "beta")
 
 _GRID_HZ = 0.25  # Gives every band an even number of steps, as Simpson's rule needs.
-_SIGNALS_AT_ONCE = 64  # The padded spectra of one signal take about a megabyte.
+_SIGNALS_AT_ONCE = 32  # The spectra of one signal's windows take a tenth of a megabyte.
 _TOTAL_HZ = (0.5, 30.0)
 PIXELS_A_CELL = 4
 # The corners (positions, intensities) of red, green and blue in the jet colour map.
@@ -102,11 +103,7 @@ def relative_band_power(signals: Array, sfreq: float) -> Array:
     signals = as_samples(signals)
     signals = signals - signals[..., :1]  # Makes a flat signal exactly zero, which its rounded mean may not.
     rows = signals.reshape(-1, signals.shape[-1])
-    shares = np.empty((len(rows), len(MATRIX_BANDS)))
-    for start in range(0, len(rows), _SIGNALS_AT_ONCE):
-        block = slice(start, start + _SIGNALS_AT_ONCE)
-        for column, band in enumerate(MATRIX_BANDS):
-            shares[block, column] = _share(rows[block], sfreq, BANDS[band])
+    shares = np.column_stack([_share(rows, sfreq, BANDS[band]) for band in MATRIX_BANDS])
     return shares.reshape(*signals.shape[:-1], len(MATRIX_BANDS))
 
 
@@ -132,14 +129,31 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 def _share(signals: Array, sfreq: float, band: tuple[float, float]) -> Array:
     from scipy.integrate import simpson
-    from scipy.signal import welch
 
-    window = min(round(2 / band[0] * sfreq), signals.shape[-1])
-    points = round(sfreq / _GRID_HZ)
-    freqs, psd = welch(signals, sfreq, window="hann", nperseg=window, nfft=points)
+    freqs = np.fft.rfftfreq(round(sfreq / _GRID_HZ), 1 / sfreq)
+    freqs = freqs[freqs < _TOTAL_HZ[1] + _GRID_HZ / 2]
+    psd = _welch_at(freqs / sfreq, signals, min(round(2 / band[0] * sfreq), signals.shape[-1]))
 
     def power(low: float, high: float) -> Array:
         inside = (freqs > low - _GRID_HZ / 2) & (freqs < high + _GRID_HZ / 2)
         return simpson(psd[..., inside], x=freqs[inside])
 
     return np.clip(_ratio(power(*band), power(*_TOTAL_HZ)), 0, 1)
+
+
+def _welch_at(cycles: Array, signals: Array, window: int) -> Array:
+    """Return Welch's spectrum of signals (signals, samples) at these cycles a sample, up to a factor.
+
+    Padding each short window to that grid, as SciPy's `welch` does, gives the same and takes many times as long.
+    """
+    from scipy.signal import get_window
+
+    angles = 2 * np.pi * np.outer(np.arange(window), cycles)
+    waves = get_window("hann", window)[:, None] * np.hstack([np.cos(angles), np.sin(angles)])
+    waves -= waves.mean(axis=0)  # the same as taking each window's mean out of it
+    windows = sliding_window_view(signals, window, axis=-1)[:, :: window - window // 2]
+    psd = np.empty((len(signals), len(cycles)))
+    for start in range(0, len(signals), _SIGNALS_AT_ONCE):
+        block = slice(start, start + _SIGNALS_AT_ONCE)
+        psd[block] = sum(np.hsplit((np.tensordot(windows[block], waves, axes=1) ** 2).sum(axis=1), 2))
+    return psd
