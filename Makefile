@@ -26,7 +26,7 @@ docs: .venv/installed-dev
 
 models: .venv/installed
 	$(BIN)/python -m scripts.models "$(DATA)"
-	$(BIN)/python -m scripts.reference "$(DATA)"
+	$(BIN)/python -m scripts.norms "$(DATA)"
 	$(BIN)/python -m scripts.sodp_groups "$(DATA)"
 	$(BIN)/python -m scripts.group_summaries "$(DATA)"
 	$(BIN)/python -m scripts.visit_noise "$(DATA)"

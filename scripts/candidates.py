@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from eegdep._types import Array
-from eegdep.cohort.audit import survey_cohort
+from eegdep.cohort.audit import read_acquisitions
 from eegdep.compute.runner import Runner
 from eegdep.features.ratios import CANDIDATES, INNER
 from eegdep.features.sodp import roundness_from_bands
@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
     runner, ratio = Runner(jobs=arguments.jobs), index_of("spectral")
-    cases = measure_cases(ratio, survey_cohort(seven_sites(arguments.data), runner)[0].entries, runner).values
+    cases = measure_cases(ratio, read_acquisitions(seven_sites(arguments.data), runner)[0].entries, runner).values
     cohorts = list(cohorts_of(cases))
 
     modelled: dict[str, Sequence[float]] = {"The default's ratio": _as_a_model(ratio, cases)}

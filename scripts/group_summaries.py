@@ -32,8 +32,8 @@ from eegdep.screening.group_summaries import (
     summary_profile,
 )
 from eegdep.screening.profiles import Profile
+from scripts.norms.people import Person, everyone
 from scripts.pages import markdown, publish
-from scripts.reference.people import Person, everyone
 
 Groups = dict[Group, list[dict[str, Profile]]]
 """For each group, each person's profiles by family."""

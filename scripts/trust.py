@@ -9,7 +9,7 @@ import numpy as np
 
 import eegdep
 from eegdep._types import Array
-from eegdep.cohort.audit import survey_cohort
+from eegdep.cohort.audit import read_acquisitions
 from eegdep.cohort.entries import Entry
 from eegdep.cohort.person import age_and_sex
 from eegdep.compute.runner import Runner
@@ -144,7 +144,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
     runner = Runner(jobs=arguments.jobs)
-    entries = survey_cohort(seven_sites(arguments.data), runner)[0].entries
+    entries = read_acquisitions(seven_sites(arguments.data), runner)[0].entries
     tried = runner.map("Trying recordings", _try, [entry for entry in entries if not entry.powers])
     publish("docs/results.md", "changes", _models(tried))
     publish("docs/results.md", "montages", _montages([one for one in tried if one.changed]))

@@ -10,8 +10,10 @@ from plotly.graph_objects import Figure
 
 from app import navigation
 from app.components import reading, widgets
+from app.serving.sessions import SLOTS
 from app.visitor import state
 from app.visitor.case import Case, Source, Unread, demo_source, read_source
+from eegdep.cohort.person import OLDEST
 from eegdep.figures.cards import card
 from eegdep.figures.sodp import SodpComparison, sodp_between_groups
 from eegdep.figures.style import marked_simulated
@@ -21,9 +23,8 @@ from eegdep.preprocess.edits import Edits
 from eegdep.preprocess.review import HAVE_IT_READ
 from eegdep.screening.simulation import DEMOS
 
-MAIN, SECOND = "recording", "second-recording"
+MAIN, SECOND = SLOTS
 
-_OLDEST = 120
 _UNSTATED = ""  # a picker shows None as nothing chosen, and then no option can stand for it
 
 
@@ -238,7 +239,7 @@ def choose_eyes(case: Case) -> None:
 def choose_age_and_sex(case: Case) -> None:
     """Ask for both. Neither is needed."""
     hint, width = ("Optional", 105) if case.original.age is None else (f"{case.original.age:g}, in the file", 135)
-    st.number_input("Age", 1, _OLDEST, None, placeholder=hint, width=width, **_bound("age", case.age))
+    st.number_input("Age", 1, OLDEST, None, placeholder=hint, width=width, **_bound("age", case.age))
     names = {_UNSTATED: "Not given", **SEXES}
     st.selectbox("Sex", names, format_func=names.__getitem__, width=125, **_bound("sex", case.sex or _UNSTATED))
 

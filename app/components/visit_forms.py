@@ -11,6 +11,7 @@ from app import navigation
 from app.components import opening, saving, widgets
 from app.visitor import state
 from app.visitor.case import Case
+from eegdep.cohort.person import OLDEST
 from eegdep.figures.wording import SEXES
 from eegdep.patients.store import Patients
 from eegdep.patients.visits import MOST_LETTERS, Facts, Visit, checked_code, scores_from_text
@@ -104,7 +105,7 @@ def _fields(key: str, code: str, usual: Facts, *, has_date: bool = True) -> tupl
         facts["date"] = saving.date_picker(usual.date if has_date else None, f"{key}-date")
     with st.container(horizontal=True, wrap=False):
         age = None if usual.age is None else float(usual.age)
-        facts["age"] = st.number_input("Age", 0.0, 120.0, age, 1.0, "%g", key=f"{key}-age")
+        facts["age"] = st.number_input("Age", 0.0, float(OLDEST), age, 1.0, "%g", key=f"{key}-age")
         facts["sex"] = choose("Sex", {_UNSTATED: "Not given", **SEXES}, usual.sex)
         facts["eyes"] = choose("Eyes", {_UNSTATED: "Not given", "closed": "Closed", "open": "Open"}, usual.eyes)
     facts["medication"] = st.text_input("Medication", usual.medication, **text("medication"))

@@ -77,7 +77,7 @@ def _inspector(case: Case | None) -> None:
     screening = case.screening(state.active_model())
     with st.container(horizontal=True, vertical_alignment="bottom"):
         channels = _choose_channels(case)
-        hint = "The reference values are for 8 s. Longer stretches are drawn as a density."
+        hint = "The groups' values are for 8 s. Longer stretches are drawn as a density."
         length = st.selectbox("Length", _LENGTHS_S, 1, "{} s".format, key="sodp-length", help=hint, width=100)
         start = opening.choose_start(case, length, "sodp-start", first_s=first_clean_s(screening.quality, _USUAL_S))
     feature = _choose_feature()
@@ -85,22 +85,22 @@ def _inspector(case: Case | None) -> None:
     source = repaired if all(can_derive(repaired.channels, name) for name in channels) else case.recording
     page = excerpt(pick(source, channels), start, length, notch_hz=screening.quality.mains_hz)
     plots, boxes = st.columns([2.3, 1])
-    reference = None
+    comparison = None
     with boxes, widgets.errors():  # a recording too short for this still gets its plots
-        reference = case.comparison(screening.model, "sodp")
+        comparison = case.comparison(screening.model, "sodp")
     with plots:
-        opening.chart(sodp_figure(page, feature=feature, reference=reference, height=390), case, "sodp")
-    if reference is None:
+        opening.chart(sodp_figure(page, feature=feature, comparison=comparison, height=390), case, "sodp")
+    if comparison is None:
         return
     with boxes:
-        _among_groups(case, reference, channels, feature)
+        _among_groups(case, comparison, channels, feature)
     rejected = stretches(screening.quality, screening.quality.rejected)
     spoilt = any(first < start + length and last > start for first, last in rejected)
     st.markdown(_explanation(feature, spoilt=spoilt))
-    st.caption(f"On this signal, a place among the groups says nothing about depression. {reference.note}")
+    st.caption(f"On this signal, a place among the groups says nothing about depression. {comparison.note}")
     with widgets.folded("All 26 features", "sodp-table") as is_open:
         if is_open:
-            _features(page, reference)
+            _features(page, comparison)
 
 
 def _explanation(feature: str, *, spoilt: bool) -> str:
@@ -143,31 +143,31 @@ def _choose_feature() -> str:
         return f"CTM{st.selectbox('Share', shares, 9, label, label_visibility='collapsed', width=160)}"
 
 
-def _among_groups(case: Case, reference: Comparison, channels: tuple[str, ...], feature: str) -> None:
-    known = [name for name in channels if reference.has(name, feature)]
+def _among_groups(case: Case, comparison: Comparison, channels: tuple[str, ...], feature: str) -> None:
+    known = [name for name in channels if comparison.has(name, feature)]
     if not known:
         st.info("The groups have the 19 electrodes, Fp1-T7 and Fp2-T8, and not these channels.")
         return
-    figure = channel_boxes(reference, known, feature, height=390)
+    figure = channel_boxes(comparison, known, feature, height=390)
     opening.chart(figure, case, "sodp-among-groups")
 
 
-def _features(page: Recording, reference: Comparison) -> None:
+def _features(page: Recording, comparison: Comparison) -> None:
     def medians(channel: str, name: str) -> list[float]:
         return [
-            reference.own.value(channel, name),
-            *(reference.median(group, channel, name) for group in reference.groups),
+            comparison.own.value(channel, name),
+            *(comparison.median(group, channel, name) for group in comparison.groups),
         ]
 
     rows = [
-        (channel, name, reference.unit(name), value, *medians(channel, name))
+        (channel, name, comparison.unit(name), value, *medians(channel, name))
         for channel, values in zip(page.channels, sodp_features(page.data), strict=True)
         for name, value in zip(SODP_FEATURES, values, strict=True)
     ]
     numbers = [
         f"This stretch ({page.duration_s:.0f} s)",
         "Whole recording",
-        *(GROUP_NAMES[group] for group in reference.groups),
+        *(GROUP_NAMES[group] for group in comparison.groups),
     ]
     st.caption("The whole recording's and the groups' values are medians for stretches of 8 s.")
     formats = dict.fromkeys(numbers, st.column_config.NumberColumn(format="%.1f"))

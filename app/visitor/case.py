@@ -111,7 +111,7 @@ class Case:
         return self.once((model, "unedited"), lambda: self._screen(self.original, model).applies)
 
     def comparison(self, model: Model, family: str) -> Comparison:
-        """Return a family of features beside a model's reference sample."""
+        """Return a family of features beside those of a model's groups."""
         return self.once((model, family), lambda: compare(self.prepared, family, model=model))
 
 

@@ -8,8 +8,6 @@ from typing import Protocol
 
 from eegdep._version import __version__
 
-_OLDEST = 120
-
 
 def parser() -> argparse.ArgumentParser:
     """Return the parser. Each command's `run` names its function in this package."""
@@ -127,12 +125,14 @@ def _person_flags(command: argparse.ArgumentParser) -> None:
 
 
 def _age(text: str) -> float:
+    from eegdep.cohort.person import OLDEST
+
     try:
-        if 0 <= float(text) <= _OLDEST:
+        if 0 <= float(text) <= OLDEST:
             return float(text)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not an age. Give the years, from 0 to {_OLDEST}.")
+    raise argparse.ArgumentTypeError(f"{text!r} is not an age. Give the years, from 0 to {OLDEST}.")
 
 
 def _report_flags(command: argparse.ArgumentParser) -> None:

@@ -65,10 +65,10 @@ class Acquisition:
     from_table: bool = False
 
 
-def survey(prepared: Prepared, cache: Path) -> Acquisition:
-    """Survey a recording, measuring its signal once."""
+def acquisition_of(prepared: Prepared, cache: Path) -> Acquisition:
+    """Return how a recording was made, measuring its signal once."""
     recording = prepared.recording
-    measured = cached(cache / "survey", recording.fingerprint, lambda: _measure(prepared))
+    measured = cached(cache / "acquisition", recording.fingerprint, lambda: _measure(prepared))
     fields: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in measured.items()}
     return Acquisition(
         channels=recording.channels,
@@ -83,8 +83,8 @@ def survey(prepared: Prepared, cache: Path) -> Acquisition:
     )
 
 
-def survey_powers(powers: BandPowers) -> Acquisition:
-    """Survey a row of a table."""
+def acquisition_of_row(powers: BandPowers) -> Acquisition:
+    """Return what a row of a table shows of that."""
     values = np.array(powers.values)
     logs = np.log(values).ravel()
     return Acquisition(

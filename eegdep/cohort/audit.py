@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from eegdep.cohort import facts
-from eegdep.cohort.acquisition import Acquisition, survey, survey_powers
+from eegdep.cohort.acquisition import Acquisition, acquisition_of, acquisition_of_row
 from eegdep.cohort.contrast import DEPRESSION, Contrast
 from eegdep.cohort.copies import Copy, drop_copies
 from eegdep.cohort.entries import Cohort, Entry, Exclusion
@@ -84,38 +84,38 @@ class Audit:
 
 
 @dataclass(frozen=True)
-class Surveys(Gathered[Acquisition]):
+class Acquisitions(Gathered[Acquisition]):
     """The readable recordings of the two groups, and in `others` those of people with other diagnoses."""
 
     others: tuple[Entry, ...] = ()
     left_out: tuple[Exclusion, ...] = ()
 
 
-def survey_cohort(cohort: Cohort, runner: Runner) -> tuple[Surveys, tuple[Copy, ...]]:
+def read_acquisitions(cohort: Cohort, runner: Runner) -> tuple[Acquisitions, tuple[Copy, ...]]:
     """Return the readable recordings without their copies, and the copies.
 
     A file whose marks give both eye states becomes two entries. People recorded in batches get the fact `period`.
     """
-    survey_recording = partial(survey, cache=runner.cache)
+    of_recording = partial(acquisition_of, cache=runner.cache)
     everyone = (*cohort.entries, *cohort.others)
-    found = gather("Reading recordings", everyone, survey_recording, runner, from_powers=survey_powers)
+    found = gather("Reading recordings", everyone, of_recording, runner, from_powers=acquisition_of_row)
     if not found.entries:
         first = f" {found.skipped[0].file}: {found.skipped[0].reason}" if found.skipped else ""
         raise CohortError(f"No recording of the cohort could be read.{first}")
     other_people = {entry.person for entry in cohort.others}
     groups = ["other" if entry.person in other_people else entry.group for entry in found.entries]
     kept, copies = drop_copies(found.entries, found.values, groups)
-    entries, surveys = [], []
+    entries, acquisitions = [], []
     for index, entry in kept.items():
         of_entry = replace(found.values[index], date=date_of(entry, found.values[index].date))
         states = [entry.eyes] if entry.eyes or not of_entry.eye_states else of_entry.eye_states
         entries += [replace(entry, eyes=eyes) for eyes in states]
-        surveys += [of_entry] * len(states)
-    entries = with_periods(entries, [of_entry.date for of_entry in surveys])
+        acquisitions += [of_entry] * len(states)
+    entries = with_periods(entries, [of_entry.date for of_entry in acquisitions])
     main = [index for index, entry in enumerate(entries) if entry.person not in other_people]
-    return Surveys(
+    return Acquisitions(
         entries=tuple(entries[index] for index in main),
-        values=tuple(surveys[index] for index in main),
+        values=tuple(acquisitions[index] for index in main),
         skipped=found.skipped,
         others=tuple(entry for entry in entries if entry.person in other_people),
         left_out=_people_lost(everyone, found.entries, entries),
@@ -128,46 +128,48 @@ def _people_lost(listed: Sequence[Entry], read: Sequence[Entry], kept: Sequence[
     return tuple(one for one in lost if one.people)
 
 
-def write_audit(cohort: Cohort, surveys: Surveys, copies: tuple[Copy, ...], confounds: tuple[Confound, ...]) -> Audit:
+def write_audit(
+    cohort: Cohort, acquisitions: Acquisitions, copies: tuple[Copy, ...], confounds: tuple[Confound, ...]
+) -> Audit:
     """Put a cohort's flaws into sentences. Measuring `confounds` takes a validation: see `study.confounds`."""
     dated = any(c.fact == "recording date" and c.follows_diagnosis for c in confounds)
-    same_period, period_findings = _period(surveys, cohort.contrast) if dated else ((), [])
-    periods = count_periods(surveys.entries)
-    noisy = _noisy(surveys)
+    same_period, period_findings = _period(acquisitions, cohort.contrast) if dated else ((), [])
+    periods = count_periods(acquisitions.entries)
+    noisy = _noisy(acquisitions)
     findings = [
         *map(_copy_finding, copies),
-        *_confound_findings(confounds[:-1], surveys.entries, cohort.contrast),
+        *_confound_findings(confounds[:-1], acquisitions.entries, cohort.contrast),
         *period_findings,
         *batch_findings(periods, cohort.contrast),
         *_listed(
             "With marked seizures or spikes, a rhythmic event or gross slowing, for a neurologist to read",
-            _alerted(surveys),
+            _alerted(acquisitions),
         ),
         *_listed("Far noisier than the rest", noisy),
-        *(f"{e.label} {_UNUSABLE} {s.problem}" for e, s in _pairs(surveys) if s.problem),
+        *(f"{e.label} {_UNUSABLE} {s.problem}" for e, s in _pairs(acquisitions) if s.problem),
         *_listed("Irregular file names, with doubled spaces or a number in front", _irregular(cohort.entries)),
-        *_listed("People who lack one of the two eye states", _incomplete(surveys.entries)),
-        *(f"{skipped.file} was left out. {skipped.reason}" for skipped in surveys.skipped),
+        *_listed("People who lack one of the two eye states", _incomplete(acquisitions.entries)),
+        *(f"{skipped.file} was left out. {skipped.reason}" for skipped in acquisitions.skipped),
         *cohort.notes,
     ]
     return Audit(
-        people=len({entry.individual for entry in surveys.entries}),
-        recordings=len(surveys.entries),
+        people=len({entry.individual for entry in acquisitions.entries}),
+        recordings=len(acquisitions.entries),
         copies=copies,
         confounds=confounds,
         same_period=same_period,
         noisy=noisy,
-        unreadable=surveys.skipped,
+        unreadable=acquisitions.skipped,
         findings=tuple(dict.fromkeys(findings)),
         periods=periods,
-        left_out=(*cohort.left_out, *surveys.left_out),
+        left_out=(*cohort.left_out, *acquisitions.left_out),
         grouping=cohort.grouping,
         contrast=cohort.contrast,
     )
 
 
-def _pairs(surveys: Gathered[Acquisition]) -> Iterable[tuple[Entry, Acquisition]]:
-    return zip(surveys.entries, surveys.values, strict=True)
+def _pairs(acquisitions: Gathered[Acquisition]) -> Iterable[tuple[Entry, Acquisition]]:
+    return zip(acquisitions.entries, acquisitions.values, strict=True)
 
 
 def _listed(title: str, names: Sequence[str]) -> list[str]:
@@ -202,12 +204,12 @@ def _remedy(fact: str) -> str:
     return "Hold each site out in turn." if fact == "site" else "Adjust for it, and see whether the result holds."
 
 
-def _alerted(surveys: Gathered[Acquisition]) -> list[str]:
-    return list(dict.fromkeys(entry.label for entry, found in _pairs(surveys) if found.alerts))
+def _alerted(acquisitions: Gathered[Acquisition]) -> list[str]:
+    return list(dict.fromkeys(entry.label for entry, found in _pairs(acquisitions) if found.alerts))
 
 
-def _period(surveys: Gathered[Acquisition], contrast: Contrast) -> tuple[tuple[str, ...], list[str]]:
-    dated = [(entry, found.date.replace(day=1)) for entry, found in _pairs(surveys) if found.date]
+def _period(acquisitions: Gathered[Acquisition], contrast: Contrast) -> tuple[tuple[str, ...], list[str]]:
+    dated = [(entry, found.date.replace(day=1)) for entry, found in _pairs(acquisitions) if found.date]
     months = [month for entry, month in dated if entry.group == "depressed"]
     if not months:
         return (), []
@@ -219,10 +221,10 @@ def _period(surveys: Gathered[Acquisition], contrast: Contrast) -> tuple[tuple[s
     return controls, beside or [f"{span}. {contrast.nobody} was."]
 
 
-def _noisy(surveys: Gathered[Acquisition]) -> tuple[str, ...]:
+def _noisy(acquisitions: Gathered[Acquisition]) -> tuple[str, ...]:
     """Amplifiers and references differ in scale, so each site and each table is its own standard."""
     sizes: dict[object, list[tuple[str, float]]] = defaultdict(list)
-    for entry, found in _pairs(surveys):
+    for entry, found in _pairs(acquisitions):
         if np.isfinite(found.size_uv):
             source = entry.facts.get("site"), entry.path if found.from_table else None
             sizes[source].append((entry.label, found.size_uv))

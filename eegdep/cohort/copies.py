@@ -36,19 +36,19 @@ class Copy:
 
 
 def drop_copies(
-    entries: Sequence[Entry], surveys: Sequence[Acquisition], groups: Sequence[str]
+    entries: Sequence[Entry], acquisitions: Sequence[Acquisition], groups: Sequence[str]
 ) -> tuple[dict[int, Entry], tuple[Copy, ...]]:
     """Return the entries to keep, by index, and the copies.
 
     Of each set of copies the longest is kept, or none if they are in different `groups`. People who share a
     recording are one person, so that their other recordings share a fold too.
     """
-    sets = _connected(len(entries), _copy_pairs(surveys))
+    sets = _connected(len(entries), _copy_pairs(acquisitions))
     ids = {person: number for number, person in enumerate(dict.fromkeys(entry.person for entry in entries))}
 
     def preference(index: int) -> tuple[float, int]:
         """Samples come before band powers, then the longest recording, then the plainest name."""
-        length = 0.0 if surveys[index].from_table else surveys[index].duration_s
+        length = 0.0 if acquisitions[index].from_table else acquisitions[index].duration_s
         return -length, len(entries[index].path.name)
 
     same_person, dropped, copies = [], set(), []
@@ -62,12 +62,12 @@ def drop_copies(
             original, entry = entries[first], entries[index]
             if not conflict:
                 same_person.append((ids[original.person], ids[entry.person]))
-            is_marked = surveys[first].eye_states and entry.eyes and original.eyes
+            is_marked = acquisitions[first].eye_states and entry.eyes and original.eyes
             if entry.path == original.path and is_marked and entry.eyes not in states and not conflict:
                 states.add(entry.eyes)  # the other eye state of one marked file
                 continue
             dropped.add(index)
-            exact = surveys[index].samples == surveys[first].samples
+            exact = acquisitions[index].samples == acquisitions[first].samples
             copies.append(Copy(file=entry.label, original=original.label, exact=exact, across_groups=conflict))
     person_set = dict(zip(ids, _connected(len(ids), same_person).tolist(), strict=True))
     # Somebody who is kept in both groups links their two ids, and so the copies of either, in one fold.
@@ -93,12 +93,12 @@ def _connected(count: int, pairs: Sequence[tuple[int, int]]) -> Array:
     return csgraph.connected_components(coo_array((np.ones(len(rows)), (rows, columns)), (count, count)))[1]
 
 
-def _copy_pairs(surveys: Sequence[Acquisition]) -> list[tuple[int, int]]:
+def _copy_pairs(acquisitions: Sequence[Acquisition]) -> list[tuple[int, int]]:
     firsts: dict[str, int] = {}
-    pairs = [(firsts.setdefault(survey.samples, index), index) for index, survey in enumerate(surveys)]
-    rows = {index: surveys[index].shape for index in firsts.values() if surveys[index].from_table}
+    pairs = [(firsts.setdefault(acquisition.samples, index), index) for index, acquisition in enumerate(acquisitions)]
+    rows = {index: acquisitions[index].shape for index in firsts.values() if acquisitions[index].from_table}
     recordings = [index for index in firsts.values() if index not in rows]
-    return pairs + _alike_rows(rows) + _alike_recordings(recordings, surveys)
+    return pairs + _alike_rows(rows) + _alike_recordings(recordings, acquisitions)
 
 
 def _alike_rows(shapes: Mapping[int, Array]) -> list[tuple[int, int]]:
@@ -111,16 +111,16 @@ def _alike_rows(shapes: Mapping[int, Array]) -> list[tuple[int, int]]:
     return pairs
 
 
-def _alike_recordings(distinct: Sequence[int], surveys: Sequence[Acquisition]) -> list[tuple[int, int]]:
+def _alike_recordings(distinct: Sequence[int], acquisitions: Sequence[Acquisition]) -> list[tuple[int, int]]:
     """Compare each recording's signal with those whose spectra are most like its own."""
-    shapes = np.array([surveys[index].shape for index in distinct])
+    shapes = np.array([acquisitions[index].shape for index in distinct])
     candidates = {
         (min(index, distinct[near]), max(index, distinct[near]))
         for index, shape in zip(distinct, shapes, strict=True)
         for near in np.argsort(cdist(shape[None], shapes, "cityblock")[0])[: _CANDIDATES + 1]
         if distinct[near] != index
     }
-    return [(a, b) for a, b in sorted(candidates) if are_copies(surveys[a].sketch, surveys[b].sketch)]
+    return [(a, b) for a, b in sorted(candidates) if are_copies(acquisitions[a].sketch, acquisitions[b].sketch)]
 
 
 def are_copies(first: Array, second: Array) -> bool:

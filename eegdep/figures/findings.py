@@ -167,10 +167,10 @@ def region_cells(description: Description, *, relative: bool) -> "pd.DataFrame":
     rows: dict[str, dict[str, str]] = {}
     for power in description.regions:
         if relative:
-            scale, value, (low, high), z = SHARE, power.relative, power.relative_interval, power.relative_z
+            scale, value, interval, z = SHARE, power.relative, power.relative_interval, power.relative_z
         else:
-            scale, value, (low, high), z = POWER, power.absolute, power.absolute_interval, power.absolute_z
-        cell = f"{scale.number(value)} ({scale.number(low)}–{scale.number(high)})"
+            scale, value, interval, z = POWER, power.absolute, power.absolute_interval, power.absolute_z
+        cell = f"{scale.number(value)} ({scale.span(interval)})"
         if z is not None:
             cell += f", z {z:+z.1f}".replace("-", "−")
         rows.setdefault(power.region, {"Region": power.region})[f"{power.band.title()} ({scale.unit})"] = cell

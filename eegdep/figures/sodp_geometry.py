@@ -38,13 +38,13 @@ def sodp_figure(
     page: Recording,
     *,
     feature: str = "STD",
-    reference: Comparison | None = None,
+    comparison: Comparison | None = None,
     titles: tuple[str, ...] = (),
     height: int = 420,
 ) -> Figure:
     """Draw each channel of a page at 256 Hz on equal axes, with a feature and the groups' typical ellipses."""
     clouds = [np.column_stack(sodp_points(row)) for row in page.data]
-    ellipses = [_group_ellipses(reference, channel) if reference else [] for channel in page.channels]
+    ellipses = [_group_ellipses(comparison, channel) if comparison else [] for channel in page.channels]
     sizes = [np.abs(curve["x"]).max() for curves in ellipses for curve in curves]
     reach = 1.15 * max(*sizes, *(np.quantile(np.abs(cloud), 0.995) for cloud in clouds), 1e-3)
     traces, layout, labels, named = [], {}, [], set()
@@ -92,11 +92,11 @@ def _pieces(pieces: Array, **more: Any) -> Spec:
     return _path(np.concatenate([pieces, breaks], axis=1).reshape(-1, 2), **more)
 
 
-def _group_ellipses(reference: Comparison, channel: str) -> list[Spec]:
-    axes = {group: [reference.median(group, channel, name) for name in ("SD2", "SD1")] for group in reference.groups}
+def _group_ellipses(comparison: Comparison, channel: str) -> list[Spec]:
+    axes = {group: [comparison.median(group, channel, name) for name in ("SD2", "SD1")] for group in comparison.groups}
     return [
         _path(ellipse(*axes[group]), GROUP_COLOURS[group], dash="7px,3px", name=GROUP_NAMES[group])
-        for group in reference.groups
+        for group in comparison.groups
         if np.isfinite(axes[group]).all()
     ]
 

@@ -20,7 +20,7 @@ FEWEST_FOR_SHARES = 8
 """Shares and ratios of power depend less on that mean, and hold on a headset that reaches the front and the back."""
 
 _FEWEST_PAIRS = 14  # of the double banana's 18, which covers the head as evenly as the electrodes do
-_LOW_PASS_DB = 12.0  # from low beta to 26–30 Hz; the reference's recordings fall by 8 dB at most
+_LOW_PASS_DB = 12.0  # from low beta to 26–30 Hz; the norms' recordings fall by 8 dB at most
 _STILL_FALLING_DB = 5.0  # from there to 33–37 Hz, which a filter does and the flank of a beta rhythm does not
 
 
@@ -37,33 +37,33 @@ def coverage(
 ) -> Coverage:
     """Return what applies to a waking recording. `filters_hz` are the high-pass and low-pass that its file states."""
     if age is not None and age < ADULT_AGES[0]:
-        note = "Nothing is compared with the reference: it holds adults only, and a child's EEG is slower by nature."
+        note = "Nothing is compared with the norms: they hold adults only, and a child's EEG is slower by nature."
         return Coverage({}, (note,))
     notes = []
     if not spectra.averaged and len(set(spectra.channels) & set(DOUBLE_BANANA)) >= _FEWEST_PAIRS:
         norms = _holding_on(norms, "chain")
-        notes.append("Bipolar pairs have no reference for maps, focal slowing or coherence. Export single electrodes.")
+        notes.append("Bipolar pairs have no norms for maps, focal slowing or coherence. Export single electrodes.")
     elif not _spans_the_head(spectra):
         norms = _holding_on(norms, "any")
         notes.append(
-            f"Most values have no reference, which needs {FEWEST_FOR_SHARES} electrodes of the 10-20 system, from the "
+            f"Most values have no norms, which need {FEWEST_FOR_SHARES} electrodes of the 10-20 system, from the "
             "front to the back of the head."
         )
     elif not has_usual_montage(spectra):
         norms = _holding_on(norms, "headset")
-        notes.append(f"With fewer than {FEWEST_ELECTRODES} electrodes, absolute power and coherence have no reference.")
+        notes.append(f"With fewer than {FEWEST_ELECTRODES} electrodes, absolute power and coherence have no norms.")
     if is_beta_cut(spectra, filters_hz[1]):
         norms = {key: norm for key, norm in norms.items() if not (record_of(key).needs_beta or ":beta:" in key)}
-        notes.append("A low-pass filter cuts into beta, so values that depend on it have no reference.")
+        notes.append("A low-pass filter cuts into beta, so values that depend on it have no norms.")
     if is_delta_cut(spectra, filters_hz[0]):
         notes.append("A high-pass filter cuts into delta, so delta reads low and slowing can be missed.")
     if age is None and norms:
-        notes.append("No age was given, so the reference is that of adults of all ages.")
+        notes.append("No age was given, so the norms are those of adults of all ages.")
     return Coverage(norms, tuple(notes))
 
 
 def has_usual_montage(spectra: Spectra) -> bool:
-    """Tell whether the channels are nearly the reference's: the 19 electrodes against their mean."""
+    """Tell whether the channels are nearly those of the norms: the 19 electrodes against their mean."""
     return spectra.averaged and len(set(spectra.channels) & set(TEN_TWENTY)) >= FEWEST_ELECTRODES
 
 

@@ -144,7 +144,7 @@ class Description:
 
     @property
     def z(self) -> ByBand:
-        """The z-scores of relative power. Empty where the reference does not reach them."""
+        """The z-scores of relative power. Empty where the norms do not reach them."""
         return self.z_scores("relative")
 
     def z_score(self, key: str) -> float | None:
@@ -213,20 +213,18 @@ class Description:
 
     @property
     def reference_note(self) -> str:
-        """Who the reference is, and how often it raises a false alarm. Empty where nothing is compared."""
+        """Whose the norms are, and how often they raise a false alarm. Empty where nothing is compared."""
         if not self.norms:
             return ""
-        reference = healthy_norms()
-        who = (
-            f"The reference is up to {sum(reference.people.values())} healthy adults of {len(reference.people)} sites."
-        )
-        alarms, drowsy = reference.false_alarms[self.eyes or "closed"], reference.drowsy_alone[self.eyes or "closed"]
+        healthy = healthy_norms()
+        who = f"The norms are of up to {sum(healthy.people.values())} healthy adults of {len(healthy.people)} sites."
+        alarms, drowsy = healthy.false_alarms[self.eyes or "closed"], healthy.drowsy_alone[self.eyes or "closed"]
         rate = f"something stood out in {alarms.some} of {alarms.of} healthy people ({alarms.percent:.0f}%)"
         rate += f", in {drowsy} of them drowsiness alone." if drowsy else "."
         rate += " The rules were set with them in view."
         if self.eyes == "open":
-            return f"{who} How open eyes change it is known from one site only, where {rate}"
-        return f"{who} With their own site left out of it, {rate}"
+            return f"{who} How open eyes change them is known from one site only, where {rate}"
+        return f"{who} With each site left out in turn, {rate}"
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain values for JSON. `findings` holds the sentences, with those that stand out first."""
@@ -362,7 +360,7 @@ def describe_against(
 def _doubts(prepared: Prepared, observed: Observed) -> Iterator[str]:
     if observed.norms and not (prepared.marked.eyes or prepared.stated_eyes):
         how = f"seem to have been {observed.eyes}" if observed.eyes else "are taken to have been closed"
-        yield f"The eyes {how}. State it if you know, since the reference depends on it."
+        yield f"The eyes {how}. State it if you know, since the norms depend on it."
     peak = observed.measures.get("alpha-peak")
     if peak and any(line.low < peak.value < line.high for line in prepared.spectra.lines):
         yield "A line of interference lies on the alpha peak, so alpha is less certain than its interval says."

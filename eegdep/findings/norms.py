@@ -3,7 +3,7 @@
 A person's value is a mean, plus a slope times their age, plus their site's offset, plus their own. A new site's
 offset is unknown, so the spread between sites is part of every z-score.
 
-The shipped norms hold group summaries only, and `python -m scripts.reference` builds them.
+The shipped norms hold group summaries only, and `python -m scripts.norms` builds them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from eegdep._paths import shipped
 from eegdep._types import Array, Eyes
 
 ADULT_AGES = (18.0, 80.0)
-"""The reference has nobody younger. Older people are taken to be of the upper age, so that no line is extended."""
+"""The norms have nobody younger. Older people are taken to be of the upper age, so that no line is extended."""
 
 _UNKNOWN_AGE = (45.0, 17.0)  # the mean and SD of ages spread evenly over adult life
 _YEARS_FOR_ONE_SD = 50.0  # the prior on the slope: a lifetime moves a measure by about the spread between people
@@ -26,7 +26,7 @@ _LEAST_SITE_SHARE = 0.1  # of the variance between people; two or three sites ca
 _OUTLIER_SD = 3.5  # values are held within so many robust SDs of their site's median, against one bad electrode
 _MAD_TO_SD = 1.4826
 
-FILE_NAME = "healthy-reference.json"
+FILE_NAME = "healthy-norms.json"
 
 
 class Sample(NamedTuple):
@@ -152,7 +152,7 @@ class HealthyNorms:
 
 @cache
 def healthy_norms() -> HealthyNorms:
-    """Return the shipped reference."""
+    """Return the shipped norms."""
     return msgspec.json.decode((shipped("models") / FILE_NAME).read_bytes(), type=HealthyNorms)
 
 

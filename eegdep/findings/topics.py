@@ -1,6 +1,6 @@
 """Every finding, each as one record: its measure, where its norm holds, its label and its sentence.
 
-A new finding is a `Topic` here, listed in `TOPICS`. `python -m scripts.reference DATA` then fits its norm.
+A new finding is a `Topic` here, listed in `TOPICS`. `python -m scripts.norms DATA` then fits its norm.
 """
 
 import numpy as np

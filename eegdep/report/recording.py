@@ -99,7 +99,7 @@ def to_html(content: Content) -> str:
         description=description,
         prepared=prepared,
         figures=figures,
-        reference=compare(prepared, "spectrum", model=screening.model).note if "back" in figures else "",
+        groups_note=compare(prepared, "spectrum", model=screening.model).note if "back" in figures else "",
         for_the_chart=for_the_chart,
         maps_sentence=maps_sentence,
         EVENT_CAPTION=EVENT_CAPTION,
@@ -131,7 +131,7 @@ def _closer_look(screening: Screening, prepared: Prepared) -> Drawings:
     def sides() -> Figure:
         pairs, found = pick(prepared.repaired, tuple(FRONTOTEMPORAL.values())), screening.quality
         page = excerpt(pairs, first_clean_s(found, 8), 8, notch_hz=found.mains_hz)
-        return sodp_geometry.sodp_figure(page, reference=compare(prepared, "sodp", model=screening.model), height=265)
+        return sodp_geometry.sodp_figure(page, comparison=compare(prepared, "sodp", model=screening.model), height=265)
 
     def pairs() -> Figure:
         return asymmetry.pair_matrices(

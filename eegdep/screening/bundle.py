@@ -19,7 +19,7 @@ from eegdep.screening.card import ModelCard
 from eegdep.screening.classifier.model import ClassifierModel
 from eegdep.screening.cross_site.model import CrossSiteModel
 from eegdep.screening.model import Model
-from eegdep.screening.profiles import Profile, Reference, Subject
+from eegdep.screening.profiles import GroupProfiles, Profile, Subject
 from eegdep.screening.site_equipment import SiteEquipment
 from eegdep.screening.storage import TableNames, stored
 from eegdep.screening.training_overlap import PATTERN_SIZE, TrainingOverlap
@@ -28,7 +28,7 @@ SUFFIX = ".eegdep"
 RECOMMENDED = "spectral"
 """The shipped model that the id `default` stands for."""
 _UNLISTED = "covariance"
-"""It ships, and opens by its id, but reads HUSM's equipment. Its bundle keeps the reference sample for all."""
+"""It ships, and opens by its id, but reads HUSM's equipment. Its bundle keeps the groups' profiles for all."""
 _FORMAT = "eegdep-model"
 _VERSION = 3
 _LARGEST = 500_000_000
@@ -123,7 +123,7 @@ def _assemble(text: bytes, arrays: dict[str, Array]) -> Model:
         )
         for name, names in manifest.families.items()
     }
-    reference = Reference(subjects=manifest.subjects, families=families, adapted=manifest.card.site is not None)
+    reference = GroupProfiles(subjects=manifest.subjects, families=families, adapted=manifest.card.site is not None)
     seen = TrainingOverlap(digests=manifest.seen_rows)
     if "seen/patterns" in arrays:
         seen = replace(seen, patterns=stored(arrays, "seen/patterns", -1, PATTERN_SIZE))
@@ -192,8 +192,8 @@ def _shipped(model_id: str) -> Model:
     return load_model(shipped("models") / f"{model_id}{SUFFIX}")
 
 
-def reference_of(model: Model) -> Reference:
-    """Return a model's reference sample. The shipped models share one, of HUSM's people."""
+def group_profiles_of(model: Model) -> GroupProfiles:
+    """Return the profiles of a model's people. The shipped models share those of HUSM."""
     reference = model.reference or load_model(_UNLISTED).reference
     assert reference is not None
     return reference

@@ -25,7 +25,7 @@ from eegdep.screening.cross_site.montages import band_covariances
 from eegdep.screening.evidence import Dropped, SiteReport
 from eegdep.screening.judgement import YOUNGEST, Conditions, eye_refusals
 from eegdep.screening.model import Model
-from eegdep.screening.profiles import Profile, Subject, build_reference, profiles
+from eegdep.screening.profiles import Profile, Subject, profiles, stack_profiles
 from eegdep.screening.site_equipment import SiteEquipment, strangers, traits_of
 from eegdep.screening.training_overlap import Trace, digest_of, pattern_of
 
@@ -168,7 +168,7 @@ def _with_site_of(model: Model, signals: Sequence[_Signal]) -> Model:
     return replace(
         model,
         site_equipment=SiteEquipment.of(np.array([one.traits for one in signals]), [one.sfreq for one in signals]),
-        reference=replace(build_reference(subjects, [one.profiles for one in signals]), adapted=True),
+        reference=replace(stack_profiles(subjects, [one.profiles for one in signals]), adapted=True),
     )
 
 

@@ -13,7 +13,7 @@ from eegdep.cohort.contrast import DEPRESSION, Contrast
 from eegdep.errors import MissingChannelsError, OptionError, SignalError
 from eegdep.findings.coverage import has_usual_montage
 from eegdep.preprocess.prepared import Prepared
-from eegdep.screening.bundle import load_model, reference_of
+from eegdep.screening.bundle import group_profiles_of, load_model
 from eegdep.screening.group_summaries import (
     COHORTS,
     QUANTILES,
@@ -241,19 +241,19 @@ def _beside_summary(prepared: Prepared | None, cohort: str, family: str) -> Comp
 
 
 def _beside_sample(prepared: Prepared | None, model: Model, family: str) -> Comparison:
-    reference = reference_of(model)
+    profiles = group_profiles_of(model)
     if prepared:
         own = profile_of(prepared, family)
-    elif family in reference.families:
-        own = _nobody(reference.families[family].channels, reference.families[family].features)
+    elif family in profiles.families:
+        own = _nobody(profiles.families[family].channels, profiles.families[family].features)
     else:
         raise MissingChannelsError("This model's people lack the channels for these features. Choose another cohort.")
     groups = {}
-    for group in reference.groups:
-        each = reference.sample(family, group, own.channels, eyes=prepared.eyes if prepared else "closed")
+    for group in profiles.groups:
+        each = profiles.sample(family, group, own.channels, eyes=prepared.eyes if prepared else "closed")
         groups[group] = GroupValues(people=len(each), quantiles=_quantiles(each), each=each)
     is_husm = _carries_husm(model)
-    if reference.adapted:
+    if profiles.adapted:
         said = ["The controls are this site's own. No patients were recorded there, so none are drawn."]
     else:
         said = [_HUSM_AS_RECORDED if is_husm else "The groups are the people whom this model was trained on."]
@@ -303,10 +303,10 @@ def _quantiles(each: Array) -> Array:
 
 
 def _carries_husm(model: Model) -> bool:
-    return reference_of(model) is reference_of(load_model())
+    return group_profiles_of(model) is group_profiles_of(load_model())
 
 
 def _sample_name(model: Model) -> str:
-    if reference_of(model).adapted:
+    if group_profiles_of(model).adapted:
         return "This site's controls"
     return "HUSM, as recorded" if _carries_husm(model) else "The model's own people"

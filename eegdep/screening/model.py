@@ -18,7 +18,7 @@ from eegdep.preprocess.prepared import Prepared
 from eegdep.screening.card import ModelCard
 from eegdep.screening.explanation import Explanation
 from eegdep.screening.judgement import Conditions, Judgement, Verdict
-from eegdep.screening.profiles import Reference
+from eegdep.screening.profiles import GroupProfiles
 from eegdep.screening.site_equipment import SiteEquipment
 from eegdep.screening.training_overlap import TrainingOverlap
 
@@ -34,7 +34,7 @@ class Model(ABC):
     ----------
     card : ModelCard
         Its origin, needs, evidence and limits.
-    reference : Reference or None
+    reference : GroupProfiles or None
         The people whom the plots show beside a recording.
     seen : TrainingOverlap
         Fingerprints of what it was trained or calibrated on.
@@ -43,7 +43,7 @@ class Model(ABC):
     """
 
     card: ModelCard
-    reference: Reference | None = None
+    reference: GroupProfiles | None = None
     seen: TrainingOverlap = field(default_factory=TrainingOverlap)
     site_equipment: SiteEquipment | None = None
 

@@ -159,7 +159,7 @@ def _profile(prepared: Prepared, family: str) -> Profile:
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
-    """Whose a reference recording is, by number alone."""
+    """Whose a recording is, by number alone."""
 
     person: int
     group: Group
@@ -167,7 +167,7 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Reference:
+class GroupProfiles:
     """For each family a `Profile` whose values have one more leading axis, that of `subjects`.
 
     With `adapted`, the controls are a site's own. Such a sample of format 1 also holds the training patients, moved
@@ -209,7 +209,7 @@ def profiles(prepared: Prepared) -> dict[str, Profile]:
     return found
 
 
-def build_reference(subjects: Sequence[Subject], described: Sequence[dict[str, Profile]]) -> Reference:
+def stack_profiles(subjects: Sequence[Subject], described: Sequence[dict[str, Profile]]) -> GroupProfiles:
     """Stack the recordings' profiles on the channels that at least half of them have."""
     families = {}
     for family in FAMILIES:
@@ -220,7 +220,7 @@ def build_reference(subjects: Sequence[Subject], described: Sequence[dict[str, P
             none = np.full((len(channels), len(features)), np.nan)
             values = [_aligned(found[family], channels) if family in found else none for found in described]
             families[family] = Profile(channels=channels, features=features, values=np.array(values, np.float32))
-    return Reference(subjects=tuple(subjects), families=families)
+    return GroupProfiles(subjects=tuple(subjects), families=families)
 
 
 def _aligned(profile: Profile, channels: Sequence[str]) -> Array:

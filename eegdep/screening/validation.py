@@ -13,7 +13,7 @@ import msgspec
 
 from eegdep._format import format_interval
 from eegdep._types import Group
-from eegdep.cohort.audit import survey_cohort, write_audit
+from eegdep.cohort.audit import read_acquisitions, write_audit
 from eegdep.cohort.contrast import DEPRESSION, Contrast
 from eegdep.cohort.entries import Cohort, Entry
 from eegdep.cohort.gathering import Skipped
@@ -177,9 +177,9 @@ def validate(
     """
     check_prevalence(prevalence)
     model, runner = model if isinstance(model, Model) else load_model(model), runner or Runner()
-    surveys, copies = survey_cohort(cohort, runner)
-    screened, skipped = _screen_entries(model, surveys.entries, runner)
-    others, others_skipped = _screen_entries(model, surveys.others, runner)
+    acquisitions, copies = read_acquisitions(cohort, runner)
+    screened, skipped = _screen_entries(model, acquisitions.entries, runner)
+    others, others_skipped = _screen_entries(model, acquisitions.others, runner)
     if not screened:
         raise CohortError(f"No recording could be screened. {skipped[0].file}: {skipped[0].reason}")
     in_training = tuple(dict.fromkeys(one.entry.person for one in screened if one.seen))
@@ -191,7 +191,7 @@ def validate(
     holds, detail = _holds(model.card, cohort.contrast, trusted, judged if new else [])
     warnings = _training_warnings(model, in_training, new)
     if min(summary.controls, summary.patients) >= FEWEST_PEOPLE:
-        warnings += write_audit(cohort, surveys, copies, measure_confounds(surveys, runner)).findings
+        warnings += write_audit(cohort, acquisitions, copies, measure_confounds(acquisitions, runner)).findings
     else:
         warnings += [f"{copy.file} is a copy of {copy.original}, and was left out." for copy in copies]
         warnings += cohort.notes
@@ -210,7 +210,7 @@ def validate(
         holds=holds,
         detail=detail,
         warnings=tuple(warnings),
-        skipped=(*surveys.skipped, *skipped, *others_skipped),
+        skipped=(*acquisitions.skipped, *skipped, *others_skipped),
         contrast=cohort.contrast,
     )
     return validation if summary.auc is None else _with_curves(validation, results, seed)

@@ -46,15 +46,17 @@ class AuditedCohort:
             raise TypeError(f"Expected a cohort, not {type(cohort).__name__}. Use eegdep.load_cohort.")
         self.seed, self.contrast = seed, cohort.contrast
         self.runner = runner or Runner()
-        self.audit, surveys = audit_cohort(cohort, self.runner)
+        self.audit, acquisitions = audit_cohort(cohort, self.runner)
         design = design or Design()
-        entries = _with_devices(surveys) if "device" in design.dividing else surveys.entries
+        entries = _with_devices(acquisitions) if "device" in design.dividing else acquisitions.entries
         self.design = settle_design(design, entries)
         self.entries, self.lacking = taking_part(self.design, entries)
-        self.others, self._others_lacking = taking_part(self.design, surveys.others)
+        self.others, self._others_lacking = taking_part(self.design, acquisitions.others)
         # Only recordings are cut down to common channels, so the rows of a table beside them have no say.
-        described = [survey for survey in surveys.values if not survey.from_table] or surveys.values
-        self.channels = common_channels([survey.channels for survey in described])
+        described = [
+            acquisition for acquisition in acquisitions.values if not acquisition.from_table
+        ] or acquisitions.values
+        self.channels = common_channels([one.channels for one in described])
 
     @property
     def eye_states(self) -> tuple[Eyes, ...]:
@@ -166,11 +168,11 @@ def _reduce_powers(recipe: Recipe, function: Callable[[FeatureTable], _Value], p
     return function(recipe.from_bands(powers))
 
 
-def _with_devices(surveys: Gathered[Acquisition]) -> tuple[Entry, ...]:
+def _with_devices(acquisitions: Gathered[Acquisition]) -> tuple[Entry, ...]:
     """Give a recording the device that its header names, unless the list names one."""
     return tuple(
-        replace(entry, facts={"device": survey.device} | entry.facts) if survey.device else entry
-        for entry, survey in zip(surveys.entries, surveys.values, strict=True)
+        replace(entry, facts={"device": acquisition.device} | entry.facts) if acquisition.device else entry
+        for entry, acquisition in zip(acquisitions.entries, acquisitions.values, strict=True)
     )
 
 

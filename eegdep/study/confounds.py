@@ -9,7 +9,7 @@ import numpy as np
 from eegdep._types import Array
 from eegdep.cohort import facts
 from eegdep.cohort.acquisition import Acquisition
-from eegdep.cohort.audit import Audit, Confound, Surveys, survey_cohort, write_audit
+from eegdep.cohort.audit import Acquisitions, Audit, Confound, read_acquisitions, write_audit
 from eegdep.cohort.contrast import DEPRESSION, Contrast
 from eegdep.cohort.entries import Cohort
 from eegdep.cohort.gathering import Gathered
@@ -19,29 +19,31 @@ from eegdep.study.dataset import FEWEST_PEOPLE, Dataset, as_numbers, smaller_gro
 
 _DATE = "recording date"
 _OF_A_RECORDING: dict[str, Callable[[Acquisition], float | str]] = {
-    "channel count": lambda survey: survey.channel_count,
-    "sampling rate": lambda survey: survey.sfreq,
-    _DATE: lambda survey: survey.date.toordinal() if survey.date else 0,
-    "device": lambda survey: survey.device,
-    "length": lambda survey: survey.duration_s,
-    "mains hum": lambda survey: survey.mains_uv,
-    "high-frequency noise (35–45 Hz)": lambda survey: survey.high_edge_db,
-    "low-frequency filtering (below 1 Hz)": lambda survey: survey.low_edge_db,
-    "interference lines": lambda survey: survey.line_db,
+    "channel count": lambda one: one.channel_count,
+    "sampling rate": lambda one: one.sfreq,
+    _DATE: lambda one: one.date.toordinal() if one.date else 0,
+    "device": lambda one: one.device,
+    "length": lambda one: one.duration_s,
+    "mains hum": lambda one: one.mains_uv,
+    "high-frequency noise (35–45 Hz)": lambda one: one.high_edge_db,
+    "low-frequency filtering (below 1 Hz)": lambda one: one.low_edge_db,
+    "interference lines": lambda one: one.line_db,
 }
 ALL_FACTS = "the combination of all facts"
 _FOLDS, _REPEATS = 10, 2
 _TREE_DEPTH = 2  # enough to find a range of values, and too little to learn people
 
 
-def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Surveys]:
+def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Acquisitions]:
     """Return the audit, and the readable recordings without their copies."""
-    surveys, copies = survey_cohort(cohort, runner)
-    return write_audit(cohort, surveys, copies, measure_confounds(surveys, runner, cohort.contrast)), surveys
+    acquisitions, copies = read_acquisitions(cohort, runner)
+    return write_audit(
+        cohort, acquisitions, copies, measure_confounds(acquisitions, runner, cohort.contrast)
+    ), acquisitions
 
 
 def measure_confounds(
-    surveys: Gathered[Acquisition], runner: Runner, contrast: Contrast = DEPRESSION
+    acquisitions: Gathered[Acquisition], runner: Runner, contrast: Contrast = DEPRESSION
 ) -> tuple[Confound, ...]:
     """Validate by person a small tree on each fact, and last a random forest on them all.
 
@@ -51,45 +53,45 @@ def measure_confounds(
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.tree import DecisionTreeClassifier
 
-    columns = _recording_columns(surveys)
-    people_columns, unordered = _people_columns(surveys)
+    columns = _recording_columns(acquisitions)
+    people_columns, unordered = _people_columns(acquisitions)
     tests: dict[str, tuple[Dataset, Any]] = {}
     filled = []
     for name, column in (columns | people_columns).items():
         known = np.isfinite(column)
-        entries = tuple(compress(surveys.entries, known))
+        entries = tuple(compress(acquisitions.entries, known))
         if smaller_group(entries) >= FEWEST_PEOPLE:
             depth = None if name in unordered else _TREE_DEPTH
             tree = DecisionTreeClassifier(max_depth=depth, min_samples_leaf=2, class_weight="balanced", random_state=0)
             tests[name] = stack(Gathered(entries, tuple(column[known, None, None]))), tree
             filled.append(np.where(known, column, np.median(column[known])))
-    together = np.column_stack(filled or [np.zeros(len(surveys.entries))])
+    together = np.column_stack(filled or [np.zeros(len(acquisitions.entries))])
     forest = RandomForestClassifier(40, class_weight="balanced", random_state=0)
-    tests[ALL_FACTS] = stack(Gathered(surveys.entries, tuple(together[:, None])), contrast), forest
+    tests[ALL_FACTS] = stack(Gathered(acquisitions.entries, tuple(together[:, None])), contrast), forest
     return _validate(tests, runner)
 
 
-def _recording_columns(surveys: Gathered[Acquisition]) -> dict[str, Array]:
+def _recording_columns(acquisitions: Gathered[Acquisition]) -> dict[str, Array]:
     """Return each fact's value for every entry. A row of a table has none but, at times, a date."""
-    from_table = np.array([entry.powers is not None for entry in surveys.entries])
-    undated = np.array([survey.date is None for survey in surveys.values])
+    from_table = np.array([entry.powers is not None for entry in acquisitions.entries])
+    undated = np.array([acquisition.date is None for acquisition in acquisitions.values])
     columns = {}
     for name, fact in _OF_A_RECORDING.items():
-        values = [fact(survey) for survey in surveys.values]
+        values = [fact(acquisition) for acquisition in acquisitions.values]
         column = np.unique(values, return_inverse=True)[1] if isinstance(values[0], str) else np.array(values)
         unknown = from_table & undated if name == _DATE else from_table
         columns[name] = np.where(unknown, np.nan, column)
     return columns
 
 
-def _people_columns(surveys: Gathered[Acquisition]) -> tuple[dict[str, Array], set[str]]:
+def _people_columns(acquisitions: Gathered[Acquisition]) -> tuple[dict[str, Array], set[str]]:
     """Return each fact of the list for every entry, and the names of those whose values only number levels."""
-    names = facts.possible_confounds(surveys.entries)
-    if PERIOD in facts.names(surveys.entries) and not any(survey.date for survey in surveys.values):
+    names = facts.possible_confounds(acquisitions.entries)
+    if PERIOD in facts.names(acquisitions.entries) and not any(acquisition.date for acquisition in acquisitions.values):
         names.append(PERIOD)
     columns, unordered = {}, set()
     for name in names:
-        values = facts.by_recording(surveys.entries, name, lasting=True)
+        values = facts.by_recording(acquisitions.entries, name, lasting=True)
         numbers = as_numbers(name, values)
         if numbers is None:
             numbers = np.where(np.array(values) == "", np.nan, np.unique(values, return_inverse=True)[1])

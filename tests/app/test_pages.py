@@ -98,9 +98,9 @@ def test_an_own_model_that_applies_is_offered_and_stays_chosen_on_the_next_visit
     assert list(saved_models.folder.iterdir()) == []
 
 
-def test_channels_that_the_reference_lacks_get_a_note_and_only_their_own_montages():
+def test_channels_that_the_norms_lack_get_a_note_and_only_their_own_montages():
     recording = replace(pick(eeg(), ["F7", "F8", "P7", "P8"]), channels=("AF7", "AF8", "TP9", "TP10"))
-    for name, note in (("maps", "have no reference"), ("asymmetry", "uses the pairs")):
+    for name, note in (("maps", "have no norms"), ("asymmetry", "uses the pairs")):
         test = run(name, recording)
         assert not test.error
         assert note in test.info[0].value

@@ -1,7 +1,7 @@
 import pytest
 
 import eegdep
-from eegdep.cohort.audit import survey_cohort
+from eegdep.cohort.audit import read_acquisitions
 from eegdep.screening.cross_site.held_out import Fitter, measure_cases
 from eegdep.study.results import shipped_study
 from scripts.sites import seven_sites
@@ -33,9 +33,9 @@ def test_the_shipped_study_is_that_of_todays_code(husm):
 
 
 def test_the_shipped_default_is_that_of_todays_code(real_data):
-    surveys, _ = survey_cohort(seven_sites(real_data), eegdep.Runner())
+    acquisitions, _ = read_acquisitions(seven_sites(real_data), eegdep.Runner())
     model = eegdep.load_model()
-    cases = measure_cases(model.index, surveys.entries, eegdep.Runner()).values
+    cases = measure_cases(model.index, acquisitions.entries, eegdep.Runner()).values
     today, shipped = Fitter(model.index, cases, 0).fit(cases).levels, model.levels
     for name in ("healthy", "healthy_sd", "within_sd", "effect", "effect_sd"):
         assert getattr(today, name) == pytest.approx(getattr(shipped, name), abs=0.002)

@@ -150,7 +150,7 @@ def test_every_figure_passes_the_validation_that_is_skipped_for_speed():
             draw(explanation)
             for draw in (evidence.score_course, evidence.band_contributions, evidence.channel_contributions)
         ),
-        *(sodp_figure(page, feature=feature, reference=beside["sodp"]) for feature in ("SAV", "SCC", "SSHD", "STA")),
+        *(sodp_figure(page, feature=feature, comparison=beside["sodp"]) for feature in ("SAV", "SCC", "SSHD", "STA")),
         spectrum_figure(beside["spectrum"], "O1"),
         sub_band_figure(page, start_s=0),
         trace_figure(replace(page, gaps=(9,)), left_out=[ExcludedStretch(0, 2, "muscle")], before=page),
@@ -226,8 +226,8 @@ def test_each_piece_of_the_timeline_lies_where_its_stretch_does():
 
 def test_a_groups_ellipse_on_the_papers_signal_lies_along_the_diagonal():
     recording = eeg(seconds=12)
-    reference = compare(prepare(recording), "sodp")
-    curve = named(sodp_figure(excerpt(pick(recording, ["O1"]), 0, 8), reference=reference), "Healthy controls")
+    comparison = compare(prepare(recording), "sodp")
+    curve = named(sodp_figure(excerpt(pick(recording, ["O1"]), 0, 8), comparison=comparison), "Healthy controls")
     along, across = (np.abs(curve.x + sign * curve.y).max() / np.sqrt(2) for sign in (1, -1))
-    assert along == pytest.approx(2 * reference.median("control", "O1", "SD2"))
+    assert along == pytest.approx(2 * comparison.median("control", "O1", "SD2"))
     assert along > 2 * across

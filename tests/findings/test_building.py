@@ -1,13 +1,13 @@
-"""The script that builds the reference, on made-up people."""
+"""The script that builds the norms, on made-up people."""
 
 import numpy as np
 import pytest
 
 from eegdep.findings.norms import Norm, kind_of
-from scripts.reference.checks import beyond_two, placed
-from scripts.reference.fitting import closed_norms, open_norms
-from scripts.reference.people import Person, values_of_powers
-from scripts.reference.planting import slowing
+from scripts.norms.checks import beyond_two, placed
+from scripts.norms.fitting import closed_norms, open_norms
+from scripts.norms.people import Person, values_of_powers
+from scripts.norms.planting import slowing
 from tests.findings.made import healthy
 
 

@@ -75,7 +75,7 @@ def test_the_reference_gain_and_rate_of_a_recording_change_nothing():
         assert [one.z for one in other.findings] == pytest.approx([one.z for one in usual.findings], abs=0.1)
 
 
-def test_an_ordinary_low_pass_changes_little_and_one_in_beta_loses_the_reference_for_shares():
+def test_an_ordinary_low_pass_changes_little_and_one_in_beta_loses_the_norms_for_shares():
     np.testing.assert_allclose(all_z(describe(band_pass(healthy(), (0.3, 35)))), all_z(describe(healthy())), atol=0.2)
     for cut in (
         band_pass(healthy(), (0.3, 15)),
@@ -97,7 +97,7 @@ def test_a_high_pass_in_delta_is_named():
 
 
 @pytest.mark.parametrize("channels", [("F3-C3", "F4-C4", "P3-O1", "P4-O2"), ("Fp1", "Fp2", "O1", "O2"), ("O1",)])
-def test_a_few_channels_get_values_and_a_reference_only_where_the_montage_matters_little(channels):
+def test_a_few_channels_get_values_and_norms_only_where_the_montage_matters_little(channels):
     found = describe(pick(healthy(), channels))
     assert found.alpha_peak_hz == pytest.approx(10, abs=0.4)
     assert found.z == {}
@@ -106,7 +106,7 @@ def test_a_few_channels_get_values_and_a_reference_only_where_the_montage_matter
     json.dumps(found.to_dict(), allow_nan=False)
 
 
-def test_eight_electrodes_from_front_to_back_keep_the_reference_for_shares_of_power():
+def test_eight_electrodes_from_front_to_back_keep_the_norms_for_shares_of_power():
     eight = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")
     found, whole = describe(pick(healthy(), eight)), describe(healthy())
     assert found.z["theta"] == pytest.approx({name: whole.z["theta"][name] for name in eight}, abs=0.5)
@@ -128,14 +128,14 @@ def test_channels_at_unknown_places_have_no_posterior_peak_to_miss():
     assert {row.region for row in found.regions} == {"Whole head"}
 
 
-def test_a_child_gets_values_and_no_reference():
+def test_a_child_gets_values_and_no_norms():
     found = describe(with_rhythm(healthy(), 5.5, 16), age=9)
     assert (found.z, found.standing_out, found.reference_note) == ({}, (), "")
     assert finding(found, "general-slowing").value > 60
     assert any("adults only" in note for note in found.notes)
 
 
-def test_age_moves_the_reference_and_open_eyes_are_expected_to_have_less_alpha():
+def test_age_moves_the_norms_and_open_eyes_are_expected_to_have_less_alpha():
     young, old = (describe(healthy(), age=age) for age in (20, 75))
     assert np.mean([*old.z["beta"].values()]) < np.mean([*young.z["beta"].values()])
     closed, opened = (describe(healthy(), eyes=eyes) for eyes in ("closed", "open"))
@@ -168,7 +168,7 @@ def test_a_marked_seizure_raises_an_alert_and_is_not_measured():
     assert not found.standing_out
 
 
-def test_healthy_people_of_a_lab_outside_the_reference_lie_within_it(real_data):
+def test_healthy_people_of_a_lab_outside_the_norms_lie_within_them(real_data):
     for name, eyes in (("eegmmidb-ec/S001R02.edf", "closed"), ("eegmmidb-eo/S001R01.edf", "open")):
         found = describe(read(real_data / "formats" / name), eyes=eyes)
         assert np.mean(np.abs(all_z(found)) > 2) <= 0.1

@@ -16,7 +16,7 @@ from eegdep.io import Annotation
 from eegdep.preprocess.montage import DOUBLE_BANANA, pick
 from eegdep.preprocess.prepared import prepare
 from eegdep.screening.bundle import shipped_models
-from scripts.reference import planting
+from scripts.norms import planting
 from tests.findings.made import BACK, SFREQ, background, finding, healthy, with_rhythm
 
 LONG_S = 120

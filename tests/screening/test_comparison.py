@@ -9,7 +9,7 @@ from eegdep.findings.description import describe
 from eegdep.io.electrodes import TEN_TWENTY
 from eegdep.preprocess.montage import DOUBLE_BANANA, pick
 from eegdep.preprocess.prepared import prepare
-from eegdep.screening.bundle import load_model, reference_of
+from eegdep.screening.bundle import group_profiles_of, load_model
 from eegdep.screening.comparison import SAMPLE, cohorts_for, compare
 from eegdep.screening.group_summaries import ALL_ELECTRODES, QUANTILES, profiles_of_powers, shipped_summaries
 from scripts.group_summaries import healthy_range, summarise
@@ -83,7 +83,7 @@ def test_the_samples_quantiles_and_test_are_numpys_and_scipys_and_absent_for_a_c
 
 def test_patients_that_a_stored_model_shifted_to_its_site_are_not_shown(prepared):
     model = load_model(Path(__file__).parents[1] / "formats" / "v1" / "calibrated.eegdep")
-    assert any(subject.group == "depressed" for subject in reference_of(model).subjects)
+    assert any(subject.group == "depressed" for subject in group_profiles_of(model).subjects)
     found = compare(prepared, "spectrum", model=model)
     assert list(found.groups) == ["control"]
     assert "this site's own" in found.note

@@ -32,7 +32,7 @@ from eegdep.screening.classifier.model import (
 from eegdep.screening.classifier.scale import Scale, fit_scale, log_odds, verdict
 from eegdep.screening.classifier.training_range import TrainingRange, signature
 from eegdep.screening.evidence import HeldOutResult, Verdicts
-from eegdep.screening.profiles import FAMILIES, Profile, Reference, Subject, build_reference, profiles
+from eegdep.screening.profiles import FAMILIES, GroupProfiles, Profile, Subject, profiles, stack_profiles
 from eegdep.screening.storage import CheckedPredictor
 from eegdep.screening.tally import Result, tally
 from eegdep.screening.training_overlap import TrainingOverlap, pattern_of
@@ -214,7 +214,7 @@ def _look(channels: tuple[str, ...], needed: tuple[str, ...], cache: Path, prepa
 
 def _describe_recordings(
     audited: AuditedCohort, recipe: Recipe, data: Dataset
-) -> tuple[TrainingRange, Reference, TrainingOverlap]:
+) -> tuple[TrainingRange, GroupProfiles, TrainingOverlap]:
     """Only usable recordings count, so that a broken one does not widen what passes for normal."""
     needed = recipe.preprocessing.channels or ()
     channels = tuple(name for name in TEN_TWENTY if name in audited.channels)
@@ -240,5 +240,5 @@ def _describe_recordings(
         people=np.array([subject.person for subject in subjects]),
         labels=np.array([subject.group == "depressed" for subject in subjects], dtype=int),
     )
-    reference = build_reference(subjects, [look.profiles for _, look in usable])
+    reference = stack_profiles(subjects, [look.profiles for _, look in usable])
     return model_range, reference, TrainingOverlap().plus(look.pattern for _, look in usable)

@@ -7,7 +7,7 @@ from pathlib import Path
 import edfio
 import pytest
 
-from eegdep.cohort.audit import Confound, survey_cohort, write_audit
+from eegdep.cohort.audit import Confound, read_acquisitions, write_audit
 from eegdep.cohort.entries import Cohort, Entry, Exclusion
 from eegdep.cohort.gathering import gather
 from eegdep.cohort.listing import load_cohort
@@ -30,23 +30,26 @@ def test_copied_rows_are_found_whatever_their_gain_and_group(tmp_path):
         rows[2] | {"person": "twin", "group": "other"},
         people_with_powers(1, 5)[0] | {"person": "x", "group": "other"},
     ]
-    surveys, copies = survey_cohort(load_cohort(table(tmp_path / "t.csv", rows)), SERIAL)
+    acquisitions, copies = read_acquisitions(load_cohort(table(tmp_path / "t.csv", rows)), SERIAL)
     assert [(c.file, c.original, c.exact, c.across_groups) for c in copies] == [
         ("again in t.csv", "p0 in t.csv", True, False),
         ("louder in t.csv", "p1 in t.csv", False, False),
         ("twin in t.csv", "p2 in t.csv", True, True),
     ]
-    assert [entry.person for entry in surveys.entries] == ["p0", "p1", "p3", "p4", "p5", "p6", "p7"]
-    assert ([entry.person for entry in surveys.others], surveys.left_out) == (["x"], (Exclusion("as copies", 4),))
+    assert [entry.person for entry in acquisitions.entries] == ["p0", "p1", "p3", "p4", "p5", "p6", "p7"]
+    assert ([entry.person for entry in acquisitions.others], acquisitions.left_out) == (
+        ["x"],
+        (Exclusion("as copies", 4),),
+    )
 
 
 def test_the_audit_names_a_fact_that_differs_and_years_with_no_control(tmp_path):
     columns = {"age": lambda n: 20 + n % 5 + 9 * (n % 2), "iq": lambda n: 100 + n // 2}
     rows = people_with_powers(24, **columns, year=lambda n: 2011 if n % 4 == 1 else 2013 + n // 12)
     cohort = load_cohort(table(tmp_path / "t.csv", rows))
-    surveys, copies = survey_cohort(cohort, SERIAL)
+    acquisitions, copies = read_acquisitions(cohort, SERIAL)
     weak = [Confound(fact=fact, balanced_accuracy=0.6, interval=(0.4, 0.8), auc=0.6) for fact in ("age", "iq", "all")]
-    age, batches, alone = write_audit(cohort, surveys, copies, tuple(weak)).findings
+    age, batches, alone = write_audit(cohort, acquisitions, copies, tuple(weak)).findings
     assert age.startswith("The groups differ in age. Its mean is 31.0 among the depressed and 21.8 among controls")
     assert "2 batches: 2013 (6), 2014 (6)" in batches
     assert alone == "No control was recorded in 2011, but 6 patients were."
@@ -89,8 +92,8 @@ def marked(tmp_path_factory):
 
 @pytest.mark.parametrize("listed", [(None,), ("closed", "open")])
 def test_a_marked_file_gives_both_eye_states_and_is_no_copy_of_itself(marked, listed):
-    surveys, copies = survey_cohort(Cohort(tuple(replace(marked, eyes=eyes) for eyes in listed)), SERIAL)
-    found = gather("Choosing", surveys.entries, lambda prepared: prepared.selection.stretches, SERIAL)
+    acquisitions, copies = read_acquisitions(Cohort(tuple(replace(marked, eyes=eyes) for eyes in listed)), SERIAL)
+    found = gather("Choosing", acquisitions.entries, lambda prepared: prepared.selection.stretches, SERIAL)
     assert (copies, [entry.eyes for entry in found.entries]) == ((), ["closed", "open"])
     assert found.values == (((45, 100),), ((0, 45),))
 

@@ -16,9 +16,9 @@ from eegdep.io.electrodes import TEN_TWENTY
 from eegdep.preprocess.montage import DOUBLE_BANANA, pick
 from eegdep.preprocess.prepared import prepare
 from eegdep.screening.outcome import screen
+from scripts.norms import planting
+from scripts.norms.checks import count
 from scripts.pages import markdown
-from scripts.reference import planting
-from scripts.reference.checks import count
 
 NormsByEyes = Mapping[Eyes, Mapping[str, Norm]]
 

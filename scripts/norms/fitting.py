@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eegdep.findings.norms import Norm, Sample, fit_norms, kind_of
-from scripts.reference.comparable import Movements, comparable_values
-from scripts.reference.people import Person
+from scripts.norms.comparable import Movements, comparable_values
+from scripts.norms.people import Person
 
 _FEWEST_AT_A_SITE = 5
 

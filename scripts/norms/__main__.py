@@ -1,6 +1,6 @@
 """Build the healthy norms, and write the figures of docs/findings.md.
 
-Usage: python -m scripts.reference DATA [--no-planting]. DATA holds husm/, other-site/, third-site/, tables/,
+Usage: python -m scripts.norms DATA [--no-planting]. DATA holds husm/, other-site/, third-site/, tables/,
 more-tables/ and abnormal/.
 """
 
@@ -16,13 +16,13 @@ from eegdep._paths import shipped
 from eegdep._types import Eyes
 from eegdep.findings.norms import FILE_NAME, HealthyNorms, Norm, healthy_norms, kind_of
 from eegdep.findings.topics import MEASURES
+from scripts.norms import checks, outcomes
+from scripts.norms.comparable import Movements, comparable_values, movements
+from scripts.norms.fitting import closed_norms, open_norms
+from scripts.norms.outcomes import Case, NormsByEyes, Told
+from scripts.norms.people import Person, everyone
+from scripts.norms.summaries import asymmetry_aucs
 from scripts.pages import markdown, publish
-from scripts.reference import checks, outcomes
-from scripts.reference.comparable import Movements, comparable_values, movements
-from scripts.reference.fitting import closed_norms, open_norms
-from scripts.reference.outcomes import Case, NormsByEyes, Told
-from scripts.reference.people import Person, everyone
-from scripts.reference.summaries import asymmetry_aucs
 
 PAGE = "docs/findings.md"
 _NAMES = {"husm": "HUSM", "medellin": "Medellín"}

@@ -20,7 +20,7 @@ from eegdep.preprocess.filtering import cut
 from eegdep.preprocess.interference import EPOCH_S, bridge, periodograms
 from eegdep.preprocess.montage import pick
 from eegdep.preprocess.prepared import prepare
-from scripts.reference.people import Person, Values, in_our_bands, mean_powers, values_of_powers
+from scripts.norms.people import Person, Values, in_our_bands, mean_powers, values_of_powers
 
 Movements = Mapping[str, Mapping[str, float]]
 """By table and kind of measure, the RMS change that the table's way of measuring makes, in SD between people."""
@@ -47,7 +47,7 @@ def movements(healthy: Sequence[Person]) -> Movements:
 
 
 def comparable_values(person: Person, moved: Movements, eyes: str = "closed") -> Values:
-    """Return those of a person's values that may stand in the reference."""
+    """Return those of a person's values that may stand in the norms."""
     values = next((found for state, found in person.values.items() if state == eyes), {})
     if person.site in moved:
         return {key: value for key, value in values.items() if moved[person.site][kind_of(key)] <= MOST_MOVEMENT}

@@ -14,7 +14,7 @@ from eegdep.findings.powers import BANDS
 from eegdep.findings.topics import findings_of
 from eegdep.io.electrodes import TEN_TWENTY
 from eegdep.preprocess.spectra import Spectra
-from scripts.reference.people import Person
+from scripts.norms.people import Person
 
 Halves = tuple[Measures, Measures]
 

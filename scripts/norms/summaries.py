@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from scipy.stats import mannwhitneyu
 
 from eegdep._types import Group
-from scripts.reference.people import Person
+from scripts.norms.people import Person
 
 
 def asymmetry_aucs(people: Sequence[Person]) -> dict[str, float]:

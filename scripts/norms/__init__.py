@@ -1,0 +1,1 @@
+"""Building the healthy norms, and measuring how they hold at a site left out."""
