@@ -45,16 +45,15 @@ def asymmetry_figure(comparison: Comparison, measure: str = USUAL_MEASURE, *, he
         for place, panel in enumerate(panels)
     ]
     traces, layout = topomap.head_layers(heads, DIVERGING)
-    words, middle = _titles(panels, y=1.2), _COLUMN * (len(panels) - 1) / 2
-    bottom = (
-        len(PAIR_LAYOUT) + 0.4
-    )  # the matrices have an axis of their own, in rows, so a narrow figure keeps their height
+    words = [title | {"text": title["text"].replace(" ", "<br>", 1)} for title in _titles(panels, y=1.2)]
+    # The matrices have an axis of their own, in rows, so a narrow figure keeps their height.
+    middle, bottom = _COLUMN * (len(panels) - 1) / 2, len(PAIR_LAYOUT) + 0.4
     ramp = topomap.colour_ramp(_mirrored(DIVERGING), x=middle - 0.9, y=bottom - 0.1, width=1.8, height=0.2)
     layout["images"].append(ramp | {"yref": "y3"})
     key = {"y": bottom, "yref": "y3", "font": {"size": 12}}
     words.append({"text": "Left has more", "x": middle - 0.95, "xanchor": "right", **key})
     words.append({"text": "Right has more", "x": middle + 0.95, "xanchor": "left", **key})
-    axes = topomap.head_axes(np.array([head.centre for head in heads]), above=0.3)
+    axes = topomap.head_axes(np.array([head.centre for head in heads]), above=0.55)
     axes["xaxis"]["domain"] = [0, 0.62]
     axes["yaxis"] |= {"domain": [0.46, 1], "constraintoward": "bottom"}
     axes["yaxis3"] = {"domain": [0, 0.45], "range": [bottom + 0.3, 0], "anchor": "x", "visible": False}
