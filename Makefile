@@ -40,6 +40,7 @@ results: .venv/installed-dev
 	$(BIN)/python -m scripts.candidates "$(DATA)"
 	$(BIN)/python -m scripts.trust "$(DATA)"
 	$(BIN)/python -m scripts.chance
+	$(BIN)/python -m scripts.quality_rates "$(DATA)"
 	$(BIN)/python -m scripts.tables
 
 benchmarks: .venv/installed-dev

@@ -1,4 +1,4 @@
-"""Print the figures of docs/quality.md: python -m scripts.quality_rates DATA, a folder with husm/ and the two sites."""
+"""Write the table of docs/quality.md: python -m scripts.quality_rates DATA, a folder with husm/ and the two sites."""
 
 import sys
 from collections import Counter
@@ -13,6 +13,7 @@ from eegdep.io.electrodes import derive
 from eegdep.preprocess.filtering import resample
 from eegdep.preprocess.montage import apply_montage, pick
 from eegdep.preprocess.prepared import prepare
+from scripts.pages import markdown, publish
 
 SITES = {"husm": "HUSM", "other-site": "Kyiv (ICA-cleaned)", "third-site": "Thessaloniki (ASR and ICA, 95 Hz)"}
 _SFREQ = 128
@@ -53,10 +54,8 @@ def main(data: Path) -> None:
             joined = np.hstack([closed.data, derive(opened, closed.channels)])
             _count(counts["Eyes closed, then open"], replace(closed, data=joined, gaps=(closed.data.shape[1],)))
     columns = ("Recordings", "Unusable", "With a bad channel", "With a warning")
-    print("| |", " | ".join(columns), "|")
-    print("| --- " * (len(columns) + 1) + "|")
-    for name, found in counts.items():
-        print(f"| {name} |", " | ".join(str(found[column]) for column in columns), "|")
+    rows = [(name, *(str(found[column]) for column in columns)) for name, found in counts.items()]
+    publish("docs/quality.md", "rates", markdown(("", *columns), rows))
 
 
 def _count(counts: Counter[str], recording: Recording) -> None:
