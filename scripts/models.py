@@ -128,7 +128,7 @@ class Builder:
         return replace(model, card=replace(card, limits=(*card.limits, _SEEN_BEFORE)))
 
     def covariance(self) -> Model:
-        """Train on HUSM within `_SHARED_HZ`, with interference bridged. It keeps the reference sample for all."""
+        """Train on HUSM within `_SHARED_HZ`, with interference bridged. It keeps the groups' profiles for all."""
         method = get_method("covariance")
         recipe = method.recipe()
         recipe = replace(recipe, preprocessing=replace(recipe.preprocessing, only_hz=_SHARED_HZ))
