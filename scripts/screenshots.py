@@ -57,7 +57,11 @@ def _studies(page: Page) -> None:
 def main() -> None:
     """Drive the dashboard and write the pictures."""
     _FOLDER.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(folder)) as server,
+        chromium("--font-render-hinting=none") as browser,
+    ):
         page = visit(browser, server.url, size=(1440, 900))
         _recording(page)
         _studies(page)

@@ -10,6 +10,7 @@ from eegdep.cohort.entries import Cohort, Entry
 from eegdep.features.band_powers import BandPowers
 from eegdep.io import Recording
 from eegdep.io.electrodes import TEN_TWENTY
+from eegdep.preprocess.montage import pick
 from eegdep.screening.simulation import to_edf
 
 # Rows of the 10-20 system from front to back, each from left to right.
@@ -87,11 +88,16 @@ def with_planted_difference(person, depressed, channels=("F3", "Fp2")):
     return planted(recording, channels, person) if depressed else recording
 
 
-def with_index(value, *, seed=0):
+def on_a_headset(person, depressed):
+    """The same on six electrodes, which is quicker where a test needs no whole head."""
+    return pick(with_planted_difference(person, depressed), ("Fp1", "Fp2", "T7", "T8", "O1", "O2"))
+
+
+def with_index(value, *, seed=0, channels=TEN_TWENTY):
     """Return band powers whose ratio ln(beta / (theta + alpha)) is `value` at every electrode."""
-    sizes = np.random.default_rng(seed).uniform(5, 15, (len(TEN_TWENTY), 2))
+    sizes = np.random.default_rng(seed).uniform(5, 15, (len(channels), 2))
     rows = np.column_stack([sizes, np.exp(value) * sizes.sum(axis=1)])
-    return BandPowers(channels=TEN_TWENTY, bands=((4, 8), (8, 13), (13, 25)), values=tuple(map(tuple, rows.tolist())))
+    return BandPowers(channels=channels, bands=((4, 8), (8, 13), (13, 25)), values=tuple(map(tuple, rows.tolist())))
 
 
 def table_site(name, *, people=40, level=-1.5, gap=0.6, sd=0.5, seed=0, patients=True):

@@ -16,7 +16,8 @@ def chromium():
 
     with ExitStack() as stack:
         try:
-            started = stack.enter_context(browser.chromium())
+            # No page lives long enough to repay the optimising compilers.
+            started = stack.enter_context(browser.chromium("--js-flags=--no-turbofan --no-maglev"))
         except Error as error:
             pytest.skip(f"Chromium does not start: {error.message.splitlines()[0]}")
         yield started

@@ -2,10 +2,15 @@
 
 import html
 import json
+from functools import cache
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from app.visitor.case import Case, Source
+
+# AppTest would read every installed package's metadata again for each page.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def script(address):

@@ -35,7 +35,7 @@ def file(tmp_path_factory):
 @pytest.fixture(scope="module")
 def cohort(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cohort")
-    generated.cohort(folder, 8, generated.with_planted_difference)
+    generated.cohort(folder, 8, generated.on_a_headset)
     return folder
 
 
@@ -121,7 +121,7 @@ def test_a_trained_model_screens_and_a_study_reopens(run, cohort, tmp_path):
     assert (
         run("train", cohort, "--method", "band-power", "--name", "ours", "--jobs", 1, "--out", tmp_path / "m")[0] == 0
     )
-    patient = generated.write(tmp_path / "p.edf", generated.with_planted_difference(41, True))
+    patient = generated.write(tmp_path / "p.edf", generated.on_a_headset(41, True))
     assert run("screen", patient, "--model", tmp_path / "m", "--json")[1][0]["model"] == "ours"
     words = "--method", "band-power", "--option", "band-power:band=beta", "--jobs", 1, "--out", tmp_path / "s"
     status, (line,), _ = run("study", cohort, *words, "--json")

@@ -1,12 +1,23 @@
 """The features of one segment, written plainly or through other libraries, for tests and benchmarks."""
 
 import warnings
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+from unittest.mock import patch
 
 import numpy as np
 import pywt
 from scipy import stats
 
 from eegdep._types import Array
+
+
+@cache
+def antropy() -> ModuleType:
+    """Importing it would take ten seconds to compile functions that are not used here."""
+    with patch("numba.config.DISABLE_JIT", True):
+        return import_module("antropy")
 
 
 def sodp_features(signal: Array) -> Array:
@@ -42,8 +53,6 @@ def lyapunov_exponent(signal: Array) -> float:
 
 
 def wavelet_features(signal: Array, wavelet: str, depth: int) -> Array:
-    import antropy
-
     levels = pywt.wavedec(signal / np.sqrt(np.mean(signal**2)), wavelet, level=depth)[:5]
     energies = [c[np.abs(c) > 1e-10] ** 2 for c in levels]  # Mirrored edges give some wavelets exact zeros.
     return np.array(
@@ -55,11 +64,11 @@ def wavelet_features(signal: Array, wavelet: str, depth: int) -> Array:
                 stats.kurtosis(c, fisher=False),
                 np.mean(c**2),
                 np.var(c),
-                *antropy.hjorth_params(c),
+                *antropy().hjorth_params(c),
                 lyapunov_exponent(c),
                 -np.sum(energy * np.log(energy)),
                 np.sum(np.log(energy)),
-                antropy.app_entropy(c),
+                antropy().app_entropy(c),
             ]
             for c, energy in zip(levels, energies, strict=True)
         ]

@@ -3,7 +3,6 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import antropy
 import numpy as np
 import pytest
 
@@ -22,7 +21,7 @@ def noise(*shape):
 @pytest.mark.parametrize("samples", [40, 64, 65, 66, 129, 322])
 def test_both_agree_with_antropy_and_neurokit(samples):
     signals = np.stack([noise(samples), noise(samples).cumsum(), np.sin(np.arange(samples)) + noise(samples) / 9])
-    assert approximate_entropy(signals) == pytest.approx([antropy.app_entropy(s) for s in signals])
+    assert approximate_entropy(signals) == pytest.approx([peers.antropy().app_entropy(s) for s in signals])
     assert lyapunov_exponent(signals) == pytest.approx([peers.lyapunov_exponent(s) for s in signals])
 
 
@@ -35,7 +34,7 @@ def test_a_kernel_gives_what_its_plain_definition_gives(feature, samples):
 
 def test_entropy_agrees_with_antropy_where_values_repeat():
     signal = np.round(3 * noise(200))
-    assert approximate_entropy(signal) == pytest.approx(antropy.app_entropy(signal))
+    assert approximate_entropy(signal) == pytest.approx(peers.antropy().app_entropy(signal))
 
 
 def test_neighbours_part_in_chaos_and_not_on_a_cycle():

@@ -160,7 +160,8 @@ def test_the_detail_follows_the_one_page(kind):
     assert [round(size) for size in first.mediabox[2:]] == [595, 842]
     assert "Signature" in words(first)
     names = [one.name for one in eegdep.describe(prepared, age=40).findings]
-    assert [one for one in (*names, "Clean signal", "Training data", "numpy") if one not in words(*rest)] == []
+    detail = words(*rest)
+    assert [one for one in (*names, "Clean signal", "Training data", "numpy") if one not in detail] == []
 
 
 def test_the_change_is_since_the_last_earlier_visit_in_the_same_eye_state():

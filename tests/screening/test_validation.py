@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -28,7 +29,8 @@ NEW = table_site("new", gap=1.0)
 
 
 def validate(entries, model, **others):
-    return eegdep.validate(Cohort(tuple(entries), **others), model, runner=eegdep.Runner(jobs=1))
+    with patch("eegdep.screening.usefulness._RESAMPLES", 20):  # no test of a whole validation reads these intervals
+        return eegdep.validate(Cohort(tuple(entries), **others), model, runner=eegdep.Runner(jobs=1))
 
 
 @pytest.fixture(scope="module")
@@ -186,6 +188,7 @@ def test_true_ratios_have_a_slope_of_1_and_bold_ones_less_whatever_the_groups_si
     true = np.random.default_rng(0).normal(labels - 0.5, 1)  # the log ratio of two unit normals one apart
     honest, bold = (calibration_line(labels, expit(factor * true), 0) for factor in (1, 2))
     assert (honest.slope.value, honest.intercept.value, bold.slope.value) == pytest.approx((1, 0, 0.5), abs=0.1)
+    assert bold.slope.interval[1] < honest.slope.interval[0] < 1 < honest.slope.interval[1]
     for one in calibration_bins(labels, expit(true)):
         assert one.observed == pytest.approx(one.predicted, abs=0.06)
 

@@ -23,6 +23,7 @@ from eegdep.study.permutation import plan_test
 from eegdep.study.protocols import as_published
 from tests import generated
 
+FEW = ("F3", "F4", "Cz", "P3", "P4")
 OF_DEPRESSION = re.compile(r"depress|patient|healthy|illness|diagnos", re.IGNORECASE)
 
 
@@ -45,7 +46,9 @@ def two_visits(folder, *, people=16, change=0.0, gap=0.0, drop=()):
                 "date": f"{2019 + number % 4 // 2}-03-01",
                 "BDI": str(30 - at * number),
             }
-            powers = generated.with_index(level + change * at + random.normal(0, 0.02), seed=2 * number + at)
+            powers = generated.with_index(
+                level + change * at + random.normal(0, 0.02), seed=2 * number + at, channels=FEW
+            )
             if (number, visit) not in drop:
                 entries.append(replace(row, group="", facts=facts, powers=powers))
     return generated.write_table(folder / "trial.csv", entries)

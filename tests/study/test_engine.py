@@ -27,7 +27,7 @@ SERIAL = Runner(jobs=1)
 
 @pytest.fixture(scope="module")
 def cohort(tmp_path_factory):
-    return generated.cohort(tmp_path_factory.mktemp("cohort"), 12, generated.with_planted_difference)
+    return generated.cohort(tmp_path_factory.mktemp("cohort"), 12, generated.on_a_headset)
 
 
 def evaluate(cohort, runner=SERIAL, **more):
@@ -93,7 +93,7 @@ def test_another_classifier_or_file_name_computes_no_feature_again(cohort, tmp_p
     options = {"features": "all", "classifier": "knn-euclidean"}
     eegdep.evaluate(Cohort(tuple(moved)), "sodp", options=options, repeats=1, runner=runner)
     assert len(computed) == 6
-    generated.write(moved[0].path, generated.eeg(77))
+    generated.write(moved[0].path, generated.on_a_headset(77, False))
     eegdep.evaluate(Cohort(tuple(moved)), "sodp", options=options, repeats=1, runner=runner)
     assert len(computed) == 7
 
@@ -177,7 +177,7 @@ def test_a_study_survives_its_file_and_a_method_that_cannot_run_stops_no_other(t
         ({"method": "sodq"}, "sodp"),
         ({"method": "sodp", "options": {"hemisphere": "top"}}, "right, left, both"),
         ({"protocol": "paper"}, "no protocol 'paper'"),
-        ({"folds": 1}, "2 or more"),
+        ({"method": "band-power", "folds": 1}, "2 or more"),
     ],
 )
 def test_a_wrong_choice_is_refused_with_the_right_ones(cohort, arguments, message):
