@@ -28,7 +28,8 @@ def said(test):
 
 
 def titles(figure):
-    return [re.sub("</?b>", "", note["text"]) for note in figure["layout"]["annotations"] if "<b>" in note["text"]]
+    texts = (note["text"].replace("<br>", " ") for note in figure["layout"]["annotations"])
+    return [re.sub("</?b>", "", text) for text in texts if "<b>" in text]
 
 
 def test_asymmetry_shows_both_matrices_of_the_groups_and_puts_a_recording_between_them(case):
@@ -75,7 +76,8 @@ def test_a_recording_that_lacks_the_channels_leaves_the_groups_and_one_note():
     case = case_of(pick(healthy(), ["Fp1-T7", "Fp2-T8"]))
     for test in (run("asymmetry", case=case), run("box-plots", case=case, **{"box-family": "standard-sodp"})):
         assert test.info[0].value.startswith("Only the groups are shown") and not test.error
-        assert "Depressed patients" in str(figures(test)[0]) and "This recording" not in str(figures(test)[0])
+        drawn = str(figures(test)[0]).replace("<br>", " ")
+        assert "Depressed patients" in drawn and "This recording" not in drawn
         assert len(test.info) == 1
 
 
