@@ -170,7 +170,7 @@ def region_cells(description: Description, *, relative: bool) -> "pd.DataFrame":
             scale, value, interval, z = SHARE, power.relative, power.relative_interval, power.relative_z
         else:
             scale, value, interval, z = POWER, power.absolute, power.absolute_interval, power.absolute_z
-        cell = f"{scale.number(value)} ({scale.span(interval)})"
+        cell = f"{scale.number(value)} ({scale.span(interval)})".replace(" to ", "–")  # or the PDF's cells wrap
         if z is not None:
             cell += f", z {z:+z.1f}".replace("-", "−")
         rows.setdefault(power.region, {"Region": power.region})[f"{power.band.title()} ({scale.unit})"] = cell
