@@ -148,6 +148,7 @@ def test_a_researcher_runs_a_study(visitor, shared, tmp_path):
     expect(page.get_by_label("Name of the model")).to_have_value(f"{TITLE}, Band power")
     press(page, "Train and save")
     see(page, f"The model {TITLE}, Band power is trained and saved")
+    expect(page.get_by_test_id("stPopoverBody")).to_have_count(0)
     model = decode_model(download(page, "Download model"))
     assert model.card.evaluation.metrics == result.person.metrics
 

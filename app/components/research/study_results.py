@@ -25,7 +25,9 @@ def show(space: Workspace, study: Study, plan: Plan) -> None:
     stage = training.status().state
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(":orange-badge[Not saved yet]", width="stretch")
-        if study.results and stage != "running":
+        if stage == "running":  # it holds the menu's place, or the next menu would take that over, open
+            st.button("Train a model", icon=":material/model_training:", disabled=True)
+        elif study.results:
             _offer_training(space, study, plan)
         export.download(study)
         results.download(study)
