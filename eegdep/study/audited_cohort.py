@@ -53,9 +53,7 @@ class AuditedCohort:
         self.entries, self.lacking = taking_part(self.design, entries)
         self.others, self._others_lacking = taking_part(self.design, acquisitions.others)
         # Only recordings are cut down to common channels, so the rows of a table beside them have no say.
-        described = [
-            acquisition for acquisition in acquisitions.values if not acquisition.from_table
-        ] or acquisitions.values
+        described = [one for one in acquisitions.values if not one.from_table] or acquisitions.values
         self.channels = common_channels([one.channels for one in described])
 
     @property

@@ -37,9 +37,8 @@ _TREE_DEPTH = 2  # enough to find a range of values, and too little to learn peo
 def audit_cohort(cohort: Cohort, runner: Runner) -> tuple[Audit, Acquisitions]:
     """Return the audit, and the readable recordings without their copies."""
     acquisitions, copies = read_acquisitions(cohort, runner)
-    return write_audit(
-        cohort, acquisitions, copies, measure_confounds(acquisitions, runner, cohort.contrast)
-    ), acquisitions
+    confounds = measure_confounds(acquisitions, runner, cohort.contrast)
+    return write_audit(cohort, acquisitions, copies, confounds), acquisitions
 
 
 def measure_confounds(
